@@ -26,32 +26,59 @@ export interface BindOptions extends ColumnOptions {
 
 /** What each type comes back as by default. */
 interface DefaultValues {
+  /** Text in the database's character set. */
   VARCHAR2: string;
+  /** Text in the national character set. */
   NVARCHAR2: string;
+  /** With its padding, which PL/SQL adds up to the bind's `size`. */
   CHAR: string;
+  /** As CHAR, in the national character set. */
   NCHAR: string;
+  /** The text itself, never a `Lob`. */
   LONG: string;
+  /** Up to the bind's `size` in bytes. */
   RAW: Uint8Array;
+  /** The bytes themselves, never a `Lob`. */
   "LONG RAW": Uint8Array;
+  /** A `Decimal` where a `number` would not be exact. `numbers` chooses another form. */
   NUMBER: number | Decimal;
+  /** PL/SQL's 32-bit integer. `numbers` chooses another form. */
   BINARY_INTEGER: number;
+  /** Single precision, widened to a double. */
   BINARY_FLOAT: number;
+  /** Double precision, NaN and the infinities included. */
   BINARY_DOUBLE: number;
+  /** PL/SQL's, or from 23ai also SQL's. */
   BOOLEAN: boolean;
+  /** Its UTC fields are the stored ones, unless `timeZone` is set. */
   DATE: Date;
+  /** A date and time with no zone, to the nanosecond. */
   TIMESTAMP: Timestamp;
+  /** The instant, with the zone that was stored. */
   "TIMESTAMP WITH TIME ZONE": Timestamp;
+  /** The instant, with the offset of `timeZone`. */
   "TIMESTAMP WITH LOCAL TIME ZONE": Timestamp;
+  /** A signed span of whole months. */
   "INTERVAL YEAR TO MONTH": IntervalYM;
+  /** A signed span of time, to the nanosecond. */
   "INTERVAL DAY TO SECOND": IntervalDS;
+  /** A row's address, as text that can be bound back. */
   ROWID: string;
+  /** As ROWID, but also for a row of an index-organized table. */
   UROWID: string;
+  /** The whole text, or with `lobs: "locator"` a `Lob`. */
   CLOB: string;
+  /** As CLOB, in the national character set. */
   NCLOB: string;
+  /** The whole content, or with `lobs: "locator"` a `Lob`. */
   BLOB: Uint8Array;
+  /** A handle on the server's file, or with `lobs: "inline"` its content. */
   BFILE: Lob<Uint8Array>;
+  /** A typed array of the vector's format, unless it is sparse. */
   VECTOR: DenseVector | SparseVector;
+  /** A REF CURSOR, which fetches as it is read. */
   CURSOR: Cursor;
+  /** The document as text. */
   XMLTYPE: string;
 }
 
