@@ -43,6 +43,7 @@ const DECIDED = [
   "lobs",
   "keys",
 ] as const;
+/** An option that `logon` may not set. */
 type Decided = (typeof DECIDED)[number];
 
 type Check = (name: string, value: unknown) => void;

@@ -7,6 +7,7 @@ export class DbType {
   /** Its name in SQL. */
   readonly columnTypeName: string;
 
+  /** For the `DB_TYPE_` constants. Types go by identity, so a copy is not the same type. */
   constructor(num: number, name: string, columnTypeName: string) {
     this.num = num;
     this.name = name;
@@ -18,6 +19,7 @@ export class DbType {
     return `[DbType ${this.name}]`;
   }
 
+  /** `num` where a number is asked for, and otherwise what `toString` gives. */
   [Symbol.toPrimitive](hint: string): string | number {
     return hint === "number" ? this.num : this.toString();
   }

@@ -11,9 +11,12 @@ const DS_CHECKS = {
 
 /** An INTERVAL YEAR TO MONTH. */
 export class IntervalYM {
+  /** Whole years, negative in a negative interval. */
   years: number;
+  /** What is left over the years: from -11 to 11 when it is made. */
   months: number;
 
+  /** Takes integers, 0 by default, and carries each 12 months into `years`. */
   constructor(parts?: { years?: number; months?: number }) {
     const { years = 0, months = 0 } = pickOptions<Partial<IntervalYM>>(parts ?? {}, 1, YM_CHECKS);
     this.years = years + Math.trunc(months / 12);
@@ -23,13 +26,18 @@ export class IntervalYM {
 
 /** An INTERVAL DAY TO SECOND. */
 export class IntervalDS {
+  /** Spans of 24 hours, negative in a negative interval. */
   days: number;
+  /** What is left over the days: from -23 to 23 when it is made. */
   hours: number;
+  /** What is left over the hours: from -59 to 59 when it is made. */
   minutes: number;
+  /** What is left over the minutes: from -59 to 59 when it is made. */
   seconds: number;
   /** Nanoseconds. */
   fseconds: number;
 
+  /** Takes integers, 0 by default, and carries seconds, minutes and hours upwards. */
   constructor(parts?: Partial<IntervalDS>) {
     const given = pickOptions<Partial<IntervalDS>>(parts ?? {}, 1, DS_CHECKS);
     const { seconds = 0, fseconds = 0 } = given;

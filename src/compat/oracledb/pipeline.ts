@@ -7,9 +7,13 @@ const OPTIONS = ["autoCommit", "fetchArraySize", "maxRows", "outFormat", "prefet
 
 /** One step of a `Pipeline`. */
 export interface PipelineOperation {
+  /** Which of the `add` methods made it. */
   readonly opType: "execute" | "executeMany" | "fetchOne" | "fetchMany" | "fetchAll" | "commit";
+  /** The SQL or PL/SQL. A commit has none. */
   readonly statement?: string;
+  /** The binds. For "executeMany", a list of sets of them or a number of times. */
   readonly parameters?: BindParameters | number;
+  /** The few that a pipeline takes. The `add` methods refuse the rest. */
   readonly options?: ExecuteOptions & ExecuteManyOptions;
   /** The most rows to give. */
   readonly numRows?: number;
@@ -19,6 +23,7 @@ export interface PipelineOperation {
 
 /** Statements for `connection.runPipeline`, which on 23ai sends them together. */
 export class Pipeline {
+  /** The steps in the order added. Running the pipeline does not empty it. */
   readonly operations: PipelineOperation[] = [];
 
   /** Adds a commit. */

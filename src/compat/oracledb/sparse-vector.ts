@@ -7,8 +7,11 @@ export type VectorValues = Float32Array | Float64Array | Int8Array | Uint8Array;
 
 /** What a `SparseVector` is made from. */
 export interface SparseParts {
+  /** The length of the whole vector, zeros included: at least 1. */
   numDimensions: number;
+  /** Where each of `values` stands, from 0 and below `numDimensions`. */
   indices: Uint32Array | number[];
+  /** One for each index. A plain array becomes a `Float64Array`. */
   values: VectorValues | number[];
 }
 
@@ -21,8 +24,11 @@ export function isDenseVector(value: unknown): value is VectorValues {
 
 /** A VECTOR that keeps only the values that are not zero. */
 export class SparseVector {
+  /** The length of the whole vector, zeros included. 0 if it was made from nothing. */
   readonly numDimensions: number = 0;
+  /** Where each of `values` stands, from 0. */
   readonly indices: Uint32Array = new Uint32Array();
+  /** One for each index. The kind of array is the vector's format. */
   readonly values: VectorValues = new Float64Array();
 
   /** From its parts, from text such as "[8,[2],[1.5]]", or from all of its values. */
