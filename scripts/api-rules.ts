@@ -3,8 +3,8 @@ import ts from "typescript";
 type Documented = ts.Node & { readonly jsDoc?: readonly ts.JSDoc[] };
 
 /**
- * What is wrong with an entry point's joined declarations: an exported name, or a method of an
- * exported class or interface, that has no doc comment; and a class that is not exported.
+ * What is wrong with an entry point's joined declarations: an exported name, or a method, property
+ * or accessor that users can reach, that has no doc comment; and a class that is not exported.
  */
 export function apiFaults(declarations: string): string[] {
   const { statements } = ts.createSourceFile(
@@ -16,23 +16,25 @@ export function apiFaults(declarations: string): string[] {
   const listed = statements.flatMap(namesExportedBy);
   const documented = new Map<string, boolean>();
   const note = (name: string, node: Documented): void => {
-    // One comment serves a set of overloads.
+    // One comment serves a set of overloads, or a getter and its setter.
     documented.set(name, documented.get(name) || node.jsDoc !== undefined);
   };
   const leaks: string[] = [];
   for (const statement of statements) {
     const name = nameOf(statement);
     if (!name) continue;
-    if (!listed.includes(name) && !has(statement, ts.SyntaxKind.ExportKeyword)) {
-      if (ts.isClassDeclaration(statement)) leaks.push(`the internal class ${name} is exposed`);
+    if (listed.includes(name) || has(statement, ts.SyntaxKind.ExportKeyword)) {
+      note(name, statement);
+    } else if (ts.isClassDeclaration(statement)) {
+      leaks.push(`the internal class ${name} is exposed`);
       continue;
     }
-    note(name, statement);
+    // An interface that is not exported is here because an export leads to it, as an alias does.
     if (!ts.isClassDeclaration(statement) && !ts.isInterfaceDeclaration(statement)) continue;
     for (const member of statement.members) {
-      if (!ts.isMethodDeclaration(member) && !ts.isMethodSignature(member)) continue;
-      if (!ts.isIdentifier(member.name)) continue;
-      if (!has(member, ts.SyntaxKind.PrivateKeyword)) note(`${name}.${member.name.text}`, member);
+      if (!member.name || ts.isPrivateIdentifier(member.name)) continue;
+      if (has(member, ts.SyntaxKind.PrivateKeyword)) continue;
+      note(`${name}.${member.name.getText()}`, member);
     }
   }
   const bare = [...documented].filter(([, has]) => !has);
