@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { platform } from "#platform";
 import { openLink } from "../../src/net/open.js";
+import { Route } from "../../src/net/route.js";
 import { startListener } from "../../src/testing/listener/index.js";
 import { acceptLogon } from "../../src/testing/logon/index.js";
 import { createAuthority } from "../support/certificates.js";
@@ -91,7 +92,7 @@ describe("CN-12: credentials that a wallet stores", () => {
       loadWallet,
       walletFolder: async () => undefined,
     });
-    return { listener, configDir, loadWallet };
+    return { listener, configDir, loadWallet, credentials };
   }
 
   test("are chosen by alias or connect string, and give way to a password", async () => {
@@ -102,6 +103,88 @@ describe("CN-12: credentials that a wallet stores", () => {
     await openLink({ ...options, connectString: `/@${listener.url}` });
     await openLink({ ...options, connectString: "scott/tiger@db" });
     expect(listener.users).toEqual(["HR", "HR", "SCOTT", "SCOTT"]);
+  });
+
+  /** The user that a connect string would log on as. It uses no network. */
+  async function userFor(connectString, stored, more) {
+    const { configDir, credentials } = await setUp();
+    const entries = Object.entries(stored).map(([user, connectString]) => ({
+      ...HR,
+      user,
+      connectString,
+    }));
+    credentials.splice(0, Infinity, ...entries);
+    const options = { configDir, wallet: "wallet", connectString, ...more };
+    return (await (await Route.resolve(options)).credentials(options)).user;
+  }
+
+  test.each(["Db", "  /@db ", "/@db?retry_count=1", "hr@db", "jdbc:oracle:thin:/@DB"])(
+    "for an alias are found by %j",
+    async (text) => {
+      const { listener, configDir } = await setUp();
+      await openLink({ configDir, wallet: "wallet", connectString: text });
+      expect(listener.users).toEqual(["HR"]);
+    },
+  );
+
+  test.each([
+    " /@URL ",
+    "/@//URL",
+    "/@URL?retry_count=1",
+    "scott@URL",
+    "oracle://URL",
+    "oracle://scott@URL?sdu=4096",
+    "jdbc:oracle:thin:/@URL",
+  ])("for an address are found by %j", async (form) => {
+    const { listener, configDir } = await setUp();
+    await openLink({
+      configDir,
+      wallet: "wallet",
+      connectString: form.replace("URL", listener.url),
+    });
+    expect(listener.users).toEqual(["SCOTT"]);
+  });
+
+  test("for an address are found by its descriptor, and by TWO_TASK", async () => {
+    const stored = { broken: "(DESCRIPTION=", app: "db.test/sales" };
+    const text =
+      "(DESCRIPTION=(ADDRESS=(PORT=1521)(HOST=DB.test))(CONNECT_DATA=(SERVICE_NAME=Sales)))";
+    expect(await userFor(text, stored)).toBe("app");
+    vi.stubEnv("TWO_TASK", "db.test:1521/sales");
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(await userFor("/@", stored)).toBe("app");
+  });
+
+  test.each([
+    ["db", "oracle://db"],
+    ["db", "/@//db"],
+    ["db", "db:1521"],
+    ["//db", "db"],
+    ["db.test/sales", "other.test/sales"],
+    ["db.test/sales", "db.test:1522/sales"],
+    ["db.test/sales", "db.test/hr"],
+    ["db.test/sales", "db.test:1521:sales"],
+    ["db.test/sales", "db.test/sales/one"],
+    ["db.test/sales", "db.test,other.test/sales"],
+    ["db.test/sales", "db.test/sales?service_name=hr"],
+    ["db.test/sales", "db.test/sales?sid=hr"],
+    ["db.test/sales", "db.test/sales?pool_name=hr"],
+    ["db.test/sales", "db.test/sales?https_proxy=other.test"],
+    ["tcps://db.test/sales", "db.test/sales"],
+  ])("for %j are kept from %j", async (app, text) => {
+    expect(await userFor(text, { app })).toBeUndefined();
+  });
+
+  test("of two users at one address are told apart by spelling or by `user`", async () => {
+    const stored = { app: "db.test/sales", admin: "db.test:1521/sales" };
+    expect(await userFor(" /@db.test:1521/sales", stored)).toBe("admin");
+    expect(await userFor("oracle://ADMIN@db.test/sales", stored)).toBe("admin");
+    expect(await userFor("oracle://db.test/sales", stored)).toBeUndefined();
+  });
+
+  test("under another spelling do not displace `externalAuth`", async () => {
+    const stored = { app: "db.test/sales" };
+    expect(await userFor("oracle://db.test/sales", stored, { externalAuth: true })).toBeUndefined();
   });
 
   test("are not used for another user", async () => {
