@@ -60,7 +60,7 @@ export function runQuery(operation: Operation, command: BoundCommand): Promise<u
 
 async function runWithoutRows(operation: Operation, command: BoundCommand): Promise<unknown[]> {
   const made: unknown[] = [];
-  await runStatement(operation, command, made);
+  operation.rowsChanged = (await runStatement(operation, command, made)).rowsAffected;
   discardValue(made);
   return [];
 }

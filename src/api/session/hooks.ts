@@ -3,6 +3,7 @@ import type { DiagnosticsChannel } from "../../platform/platform.js";
 import type { PoolEvent } from "../pool/api.js";
 import type { Rule } from "../rules.js";
 import type { Operation } from "./operation.js";
+import type { CallName } from "./perform.js";
 
 /** One call. Every hook of the call gets the same object. It never holds a bind value. */
 export interface CallEvent {
@@ -16,7 +17,7 @@ export interface CallEvent {
   readonly duration: number;
   /** The round trips that it took. 0 at the start. */
   readonly roundTrips: number;
-  /** The rows that it fetched or changed, once it has succeeded. */
+  /** The rows or messages that it fetched or changed, once it has succeeded, if it has a count. */
   readonly rows: number | undefined;
   /** Why it failed. */
   readonly error: unknown;
@@ -63,7 +64,7 @@ export function callsAreWatched(hooks: Hooks | undefined): boolean {
 /** Reports the start of a call, and gives the function that reports its end. */
 export function watchCall(
   operation: Operation,
-  name: string,
+  name: CallName,
   sql: string | undefined,
 ): (failed: boolean, outcome: unknown) => void {
   const { hooks, link } = operation.session;
@@ -79,10 +80,18 @@ export function watchCall(
     if (failed) {
       call.error = outcome;
       publish(hooks, "error", call);
-    } else if (Array.isArray(outcome)) call.rows = outcome.length;
-    else call.rows = (outcome as { rowsAffected?: number } | undefined)?.rowsAffected;
+    } else call.rows = operation.rowsChanged ?? rowsOf(name, outcome);
     publish(hooks, "end", call);
   };
+}
+
+function rowsOf(name: CallName, outcome: unknown): number | undefined {
+  if (name === "describe") return undefined;
+  // A scroll gives one row or none, and that row may be an array. A consumer gives one message.
+  if (name !== "scroll" && Array.isArray(outcome)) return outcome.length;
+  if (name === "scroll" || name === "dequeue") return outcome ? 1 : 0;
+  const counts = outcome as { rows?: number; rowsAffected?: number } | undefined;
+  return name === "directLoad" ? counts?.rows : counts?.rowsAffected;
 }
 
 export function poolIsWatched(hooks: Hooks | undefined): boolean {

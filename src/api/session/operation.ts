@@ -47,6 +47,8 @@ export class Operation {
   roundTrips = 0;
   /** The trips that have committed. After one, a failure does not mean that nothing was done. */
   commits = 0;
+  /** For hooks, where the call's result does not show it. */
+  rowsChanged: number | undefined;
 
   /** Of a statement, these are all of its options. */
   readonly limits: CallLimits;

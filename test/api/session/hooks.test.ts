@@ -4,8 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { createLob, directLoad, pipeline, scrollCursor } from "../../../src/index.js";
+import { createLob, directLoad, openQueue, pipeline, scrollCursor } from "../../../src/index.js";
 import { failureOf, ONE, world } from "../pool-support.js";
+import { createQueue, messages } from "../queue/support.js";
 
 const ADD = "insert into t values (:1)";
 
@@ -39,6 +40,51 @@ describe("hooks", () => {
     await (await scrollCursor(db, "select id from t")).last();
     await db.close();
     expect(names).toEqual(["directLoad", "createLob", "lob", "scrollCursor", "scroll"]);
+  });
+
+  async function counted() {
+    const { sim, connect } = await world();
+    const counts = {};
+    const end = ({ name, rows }) => (counts[name] ??= []).push(rows);
+    return { sim, counts, db: await connect({ hooks: { end } }) };
+  }
+
+  test.each(["array", "object"])("a scroll counts the %s row that it lands on", async (rowMode) => {
+    const { db, counts } = await counted();
+    const text = 'select 7 "rowsAffected", 8 b, 9 c from dual';
+    const cursor = await scrollCursor(db, text, [], { rowMode });
+    await cursor.next();
+    await cursor.next();
+    expect(counts.scroll).toEqual([1, 0]);
+  });
+
+  test("a description's columns are not rows", async () => {
+    const { db, counts } = await counted();
+    await db.prepare("select 1 a, 2 b from dual").describe();
+    expect(counts.describe).toEqual([undefined]);
+  });
+
+  test("a direct load counts its rows", async () => {
+    const { db, counts } = await counted();
+    await directLoad(db, { table: "t", columns: ["id"] }, [[1], [2]]);
+    expect(counts.directLoad).toEqual([2]);
+  });
+
+  test("a write through query() counts the rows that it changed", async () => {
+    const { db, counts } = await counted();
+    await db.executeMany(ADD, [[1], [2]]);
+    await db.query("delete from t");
+    expect(counts.query).toEqual([2]);
+  });
+
+  test("queue calls count messages, a consumer's too", async () => {
+    const { sim, db, counts } = await counted();
+    await createQueue(sim, "jobs");
+    const queue = openQueue(db, "jobs");
+    await queue.enqueueMany(messages("a", "b", "c"));
+    await queue.dequeueMany(2);
+    for await (const message of queue.consume({ wait: 0 })) expect(message).toBeDefined();
+    expect([counts.enqueue, counts.dequeue]).toEqual([[3], [2, 1, 0]]);
   });
 
   test("a failure goes to error and then to end, on one object that holds no bind value", async () => {
