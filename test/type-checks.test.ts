@@ -24,3 +24,10 @@ test.each(PATTERNS)("%s has no type error", { timeout: 120_000 }, (pattern) => {
   expect(files.length).toBeGreaterThan(0);
   expect(ts.formatDiagnostics(faults, ts.createCompilerHost({}))).toBe("");
 });
+
+test("options take `undefined` under exactOptionalPropertyTypes", { timeout: 120_000 }, () => {
+  const { fileNames, options } = project(["test/api/options.types.ts"]);
+  const exact = ts.createProgram(fileNames, { ...options, exactOptionalPropertyTypes: true });
+  const faults = exact.getSemanticDiagnostics(exact.getSourceFile(fileNames[0]));
+  expect(ts.formatDiagnostics(faults, ts.createCompilerHost({}))).toBe("");
+});

@@ -20,17 +20,17 @@ const DEFAULT_CACHE_SIZE = 20;
  */
 export interface ConnectOptions extends NetworkOptions, LogonOptions, CallOptions {
   /** Stops the connecting. It has no effect on later calls. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
   /** The session's zone, and the one that dates are read and bound by: "UTC" by default. */
-  readonly timeZone?: string;
+  readonly timeZone?: string | undefined;
   /** How many statements stay parsed on the server between uses: 20 by default, 0 for none. */
-  readonly statementCacheSize?: number;
+  readonly statementCacheSize?: number | undefined;
   /** Functions that watch its calls. */
-  readonly hooks?: Hooks;
+  readonly hooks?: Hooks | undefined;
   /** Logs its packets. By default TRACE_LEVEL_CLIENT in sqlnet.ora decides. */
-  readonly trace?: boolean | TraceOptions;
+  readonly trace?: boolean | TraceOptions | undefined;
   /** Logs on again when a call finds the session lost. No call is repeated. Off by default. */
-  readonly failover?: boolean | FailoverCallback;
+  readonly failover?: boolean | FailoverCallback | undefined;
 }
 
 /** The layers that use these options check their values. */

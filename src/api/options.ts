@@ -6,17 +6,17 @@ import { boolean, checkOptions, milliseconds, oneOf, type Rules, wholeNumber } f
 /** What ends a call early. Either interrupts the server; the connection stays usable. */
 export interface CallLimits {
   /** In milliseconds, waiting in the queue included. 0 means none, which is the default. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** Stops the call with `ABORTED`. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** How the values of one column, or of all, are given. */
 export interface ColumnOptions extends ValueOptions {
   /** "inline", the default, gives a LOB's content; "locator" gives a `Lob`. */
-  readonly lobs?: "inline" | "locator";
+  readonly lobs?: "inline" | "locator" | undefined;
   /** "rows", the default, reads a CURSOR() column into an array; "cursor" gives a `Cursor`. */
-  readonly nestedCursors?: "rows" | "cursor";
+  readonly nestedCursors?: "rows" | "cursor" | undefined;
 }
 
 /** The options of a statement. Those of a connection or pool are the defaults. */
@@ -25,33 +25,34 @@ export interface CallOptions extends CallLimits, ColumnOptions {
    * `false` holds the work until `commit()`. `true` on a call commits even inside a transaction.
    * By default a write commits unless a transaction is open.
    */
-  readonly autoCommit?: boolean;
+  readonly autoCommit?: boolean | undefined;
   /** Rows are objects by default. */
-  readonly rowMode?: "object" | "array";
+  readonly rowMode?: "object" | "array" | undefined;
   /** How column names become keys. By default they are as the server gives them. */
-  readonly keys?: "exact" | "lower" | "camel";
+  readonly keys?: "exact" | "lower" | "camel" | undefined;
   /** Options for single columns, by the column's name or key, or chosen by a function. */
   readonly columns?:
     | Readonly<Record<string, ColumnOptions>>
-    | ((column: Column, columns: readonly Column[]) => ColumnOptions | undefined);
+    | ((column: Column, columns: readonly Column[]) => ColumnOptions | undefined)
+    | undefined;
   /** Rows to ask for along with the execution: 100 by default. */
-  readonly prefetchRows?: number;
+  readonly prefetchRows?: number | undefined;
   /** Rows to ask for in each later round trip. By default it adapts to the rows' width. */
-  readonly fetchSize?: number;
+  readonly fetchSize?: number | undefined;
   /** What a bare `Date` binds as. "date" drops its milliseconds, and suits indexed DATE columns. */
-  readonly bindDatesAs?: "timestamp" | "date";
+  readonly bindDatesAs?: "timestamp" | "date" | undefined;
   /** Lets an array fill numbered placeholders that repeat or are out of order, as written. */
-  readonly ignoreBindNumbers?: boolean;
+  readonly ignoreBindNumbers?: boolean | undefined;
 }
 
 /** The options of `executeMany`. */
 export interface ExecuteManyOptions extends CallOptions {
   /** Goes on past rows that fail, and lists them in `errors`. For DML. */
-  readonly batchErrors?: boolean;
+  readonly batchErrors?: boolean | undefined;
   /** Reports how many rows each set of values changed, in `rowCounts`. For DML. */
-  readonly rowCounts?: boolean;
+  readonly rowCounts?: boolean | undefined;
   /** The most rows in one round trip: 10,000 by default. */
-  readonly batchSize?: number;
+  readonly batchSize?: number | undefined;
 }
 
 const MAX_FETCH_SIZE = 1_000_000;

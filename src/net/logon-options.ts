@@ -58,47 +58,47 @@ export interface LogonOptions {
   /** The password of the account, or of the proxy. */
   readonly password?: string | undefined;
   /** Changes the password while logging on, which also cures an expired one (ORA-28001). */
-  readonly newPassword?: string;
+  readonly newPassword?: string | undefined;
   /** Logs on with an administrative privilege. */
-  readonly privilege?: Privilege;
+  readonly privilege?: Privilege | undefined;
   /** Sends no password: the server goes by the TLS certificate or the operating system's user. */
-  readonly externalAuth?: boolean;
+  readonly externalAuth?: boolean | undefined;
   /** Logs on with a token in place of a user and password. It is sent over TLS alone. */
-  readonly accessToken?: AccessToken | AccessTokenSource;
+  readonly accessToken?: AccessToken | AccessTokenSource | undefined;
   /** The edition to use. Else ORA_EDITION from the environment, else the database's default. */
-  readonly edition?: string;
+  readonly edition?: string | undefined;
   /** With a pooled server (DRCP), sessions are shared only within one user and class. */
-  readonly connectionClass?: string;
+  readonly connectionClass?: string | undefined;
   /** With a pooled server, "self" may reuse a session and "new" never does. */
-  readonly purity?: "new" | "self";
+  readonly purity?: "new" | "self" | undefined;
   /** The session's language and formats. */
-  readonly nls?: NlsOptions;
+  readonly nls?: NlsOptions | undefined;
   /** Application context values to set while logging on. */
-  readonly appContext?: readonly AppContextEntry[];
+  readonly appContext?: readonly AppContextEntry[] | undefined;
   /** V$SESSION.PROGRAM. */
-  readonly program?: string;
+  readonly program?: string | undefined;
   /** V$SESSION.MACHINE. */
-  readonly machine?: string;
+  readonly machine?: string | undefined;
   /** V$SESSION.OSUSER. */
-  readonly osUser?: string;
+  readonly osUser?: string | undefined;
   /** V$SESSION.TERMINAL. */
-  readonly terminal?: string;
+  readonly terminal?: string | undefined;
   /** V$SESSION_CONNECT_INFO.CLIENT_DRIVER. */
-  readonly driverName?: string;
+  readonly driverName?: string | undefined;
   /** The session's time zone: a region or an offset such as "+05:30". "UTC" by default. */
-  readonly timeZone?: string;
+  readonly timeZone?: string | undefined;
   /** Native network encryption. Else as sqlnet.ora says, else "accepted". */
-  readonly encryption?: SecurityLevel;
+  readonly encryption?: SecurityLevel | undefined;
   /** The ciphers to offer, best first, such as "AES256". Else as sqlnet.ora says, else every AES. */
-  readonly encryptionTypes?: readonly string[];
+  readonly encryptionTypes?: readonly string[] | undefined;
   /** Native checksums. Else as sqlnet.ora says, else "accepted". */
-  readonly checksum?: SecurityLevel;
+  readonly checksum?: SecurityLevel | undefined;
   /** The checksums to offer, best first, such as "SHA256". Else as sqlnet.ora says, else every SHA. */
-  readonly checksumTypes?: readonly string[];
+  readonly checksumTypes?: readonly string[] | undefined;
   /** Also offers RC4, DES and MD5, and takes a small Diffie-Hellman group. */
-  readonly allowWeakAlgorithms?: boolean;
+  readonly allowWeakAlgorithms?: boolean | undefined;
   /** Answers a challenge for the 10g verifier, which is easy to crack and ignores letter case. */
-  readonly allow10gVerifier?: boolean;
+  readonly allow10gVerifier?: boolean | undefined;
 }
 
 /** What the server said of itself and of the session at logon. */

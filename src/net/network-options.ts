@@ -58,27 +58,27 @@ export interface NetworkOptions {
   /** The folder of tnsnames.ora and sqlnet.ora. Else the wallet's, else TNS_ADMIN. */
   readonly configDir?: string | undefined;
   /** The limit in milliseconds for all of connecting, logon included: 60,000 by default, 0 for none. */
-  readonly connectTimeout?: number;
+  readonly connectTimeout?: number | undefined;
   /** Gives up connecting. It has no effect on a connection that is open. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
   /** A wallet's folder, its .zip, .pem, .p12 or .sso file, or the bytes of such a file. */
   readonly wallet?: string | Uint8Array | undefined;
   /** The wallet's password. An auto-login wallet needs none. */
   readonly walletPassword?: string | undefined;
   /** Settings for "tcps" addresses. */
-  readonly tls?: TlsOptions;
+  readonly tls?: TlsOptions | undefined;
   /** How many more times to go through the addresses after all have failed: 0 by default. */
-  readonly retryCount?: number;
+  readonly retryCount?: number | undefined;
   /** The pause in milliseconds before each retry: 1,000 by default. */
-  readonly retryDelay?: number;
+  readonly retryDelay?: number | undefined;
   /** The packet size to ask for, from 512 to 2,097,152 bytes: 8,192 by default. */
-  readonly sdu?: number;
+  readonly sdu?: number | undefined;
   /** Idle milliseconds before TCP keep-alive probes start: 60,000 by default, 0 for none. */
-  readonly keepAlive?: number;
+  readonly keepAlive?: number | undefined;
   /** A proxy to tunnel through with HTTP CONNECT: "host:port" or "http://user:password@host:port". */
   readonly httpsProxy?: string | undefined;
   /** Supplies the byte stream, in place of the runtime's sockets. */
-  readonly transport?: Transport;
+  readonly transport?: Transport | undefined;
   /** Is told of each step as it starts, for timing and diagnosis. */
-  readonly onStep?: (step: ConnectStep) => void;
+  readonly onStep?: ((step: ConnectStep) => void) | undefined;
 }

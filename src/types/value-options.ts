@@ -5,17 +5,17 @@ export interface ValueOptions {
    * elsewhere. "number" rounds to the nearest double, "bigint" throws for a fraction, and "string"
    * is decimal text with no exponent.
    */
-  numbers?: "auto" | "number" | "bigint" | "string" | "decimal";
+  numbers?: "auto" | "number" | "bigint" | "string" | "decimal" | undefined;
   /**
    * The form of a DATE or TIMESTAMP. The default, "date", is a `Date` or a `Timestamp`. "string"
    * is ISO 8601 with every stored digit. "temporal" needs `globalThis.Temporal`.
    */
-  dates?: "date" | "string" | "temporal";
+  dates?: "date" | "string" | "temporal" | undefined;
   /**
    * The zone whose clocks a DATE or a plain TIMESTAMP is read by: "UTC" (the default), an offset
    * such as "+05:30" or a region such as "Europe/Paris".
    */
-  timeZone?: string;
+  timeZone?: string | undefined;
 }
 
 /** What the codecs need to know about a session. */

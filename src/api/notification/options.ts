@@ -29,9 +29,9 @@ export interface SubscribeOptions extends CallLimits {
   /** How many events may wait for the loop before it fails with `LIMIT`: 10,000 by default. */
   readonly maxQueued?: number;
   /** Covers all of subscribing, in milliseconds. It does not limit the wait for events. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** Stops the subscribing with `ABORTED`. Later, it closes the subscription and ends its loop. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export const SUBSCRIBE_RULES: Rules<SubscribeOptions> = {

@@ -93,5 +93,5 @@ export interface Pool extends Queryable, Closable {
    * Refuses new callers, and gives earlier ones `timeout` milliseconds (1,500 by default; it may be
    * 0 or Infinity) to finish. Then it drops their connections, which rolls back their work.
    */
-  close(options?: { readonly timeout?: number }): Promise<void>;
+  close(options?: { readonly timeout?: number | undefined }): Promise<void>;
 }

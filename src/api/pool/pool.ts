@@ -140,7 +140,7 @@ export class PoolHandle implements Pool {
     }
   }
 
-  async close(options?: { readonly timeout?: number }): Promise<void> {
+  async close(options?: { readonly timeout?: number | undefined }): Promise<void> {
     checkOptions(options, { timeout: milliseconds });
     await (this.#closing ??= this.#lenders.peek().close(options?.timeout ?? CLOSE_WAIT));
   }
