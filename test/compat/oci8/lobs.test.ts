@@ -169,6 +169,26 @@ test(
 );
 
 test(
+  "LB-7 ociLobFlush sends held writes once, commits nothing and leaves buffering on",
+  withDocs(async (c, { insert, calls, committed }) => {
+    const { clob } = await insert();
+    await clob.setBuffering(true);
+    for (const part of ["a", "b"]) await clob.write(part);
+    calls();
+    expect([await oci.ociLobFlush(clob, oci.OCI_LOB_BUFFER_FREE), calls()]).toEqual([
+      true,
+      ["lob"],
+    ]);
+    expect([await oci.ociLobFlush(clob), calls()]).toEqual([true, []]);
+    expect(clob.getBuffering()).toBe(true);
+    expect(await committed("select c from docs")).toEqual([]);
+    const [stored] = await row(c, "select c from docs");
+    expect(await stored.load()).toBe("ab");
+    expect([await oci.ociLobFlush(ociNewDescriptor(c)), ociError(c).code]).toEqual([false, 22275]);
+  }),
+);
+
+test(
   "LB-7 a LOB prefetch serves later reads",
   withDocs(async (c, { insert, calls }) => {
     await insert("x".repeat(100));
