@@ -12,7 +12,8 @@ const MAX_CODE_SIZE = 12;
 const CODE_PLACES = 256;
 /** Few enough arguments for one call of `String.fromCharCode`. */
 const UNITS_PER_CALL = 4096;
-const LONE_SURROGATE = /\p{Surrogate}/u;
+/** With the `u` flag a pair is one character, which is outside this range. */
+const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 /** An array of each length up to `SHORT_READ`, since an array's length is its count of arguments. */
 const unitArrays: number[][] = [];

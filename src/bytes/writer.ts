@@ -42,8 +42,9 @@ export class Writer {
   }
 
   uint16(value: number): void {
-    this.uint8(value >>> 8);
-    this.uint8(value);
+    this.reserve(2);
+    this.bytes[this.length++] = value >>> 8;
+    this.bytes[this.length++] = value;
   }
 
   uint16le(value: number): void {

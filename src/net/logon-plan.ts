@@ -68,7 +68,7 @@ export function planLogon(options: LogonOptions, settings: NetSettings): LogonPl
 export function checkText(name: string, value: unknown, maxSize = MAX_TEXT_SIZE): string {
   const fits =
     typeof value === "string" && value.length <= maxSize && encodeUtf8(value).length <= maxSize;
-  if (fits && !/[\0\p{Cs}]/u.test(value)) return value;
+  if (fits && !/[\0\ud800-\udfff]/u.test(value)) return value;
   throw configError(
     `\`${name}\` must be well-formed text of at most ${maxSize} bytes, with no NUL.`,
   );

@@ -1,3 +1,4 @@
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import { DriverError } from "../../errors.js";
 
 /** What a statement does. "plsql" covers blocks and CALL. */
@@ -41,7 +42,7 @@ const CLOSING_BRACKETS = "]})>";
 const SPACE = /\s+/y;
 // Oracle allows any letter of the database's character set in a name.
 // The bound is far above any name's length, and keeps the matcher's own stack small.
-const WORD = /[\w$#\p{L}\p{M}\p{N}]{1,32767}/uy;
+const WORD = /* @__PURE__ */ new UnicodePattern("[\\w$#\\p{L}\\p{M}\\p{N}]{1,32767}", "y");
 const DIGITS = /\d+/y;
 const REST_OF_LINE = /[^\n]*/y;
 
@@ -140,10 +141,12 @@ class Tokens {
   /** The name, if the last token was a placeholder. */
   bindName: string | undefined;
   readonly #text: string;
+  readonly #word: RegExp;
   #at = 0;
 
   constructor(text: string) {
     this.#text = text;
+    this.#word = WORD.for(text);
   }
 
   /**
@@ -156,7 +159,7 @@ class Tokens {
     this.#skipBlanks();
     const text = this.#text;
     const start = this.#at;
-    const word = this.#match(WORD)?.toUpperCase();
+    const word = this.#match(this.#word)?.toUpperCase();
     if (word) {
       if (text[this.#at] !== "'" || !Q_QUOTE_PREFIX.test(word)) {
         this.isWord = true;
@@ -180,7 +183,7 @@ class Tokens {
     this.#skipBlanks();
     if (this.#text[this.#at] === '"') return this.#readUntil('"', this.#at++, "quoted name");
     if (/[_$#]/.test(this.#text[this.#at] ?? "")) return undefined;
-    const name = this.#match(DIGITS) ?? this.#match(WORD);
+    const name = this.#match(DIGITS) ?? this.#match(this.#word);
     return name && upperCase(name);
   }
 

@@ -1,11 +1,12 @@
 import { brand } from "../../brand.js";
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import { DriverError, invalidArgument } from "../../errors.js";
 
 /** Before 23ai an IN list of more than this fails with ORA-01795. */
 const MAX_IN_LIST = 1000;
 const MAX_NESTING = 200;
 const PLAIN_NAME = /^[a-z][\w$#]*(\.[a-z][\w$#]*)*$/i;
-const CONTINUES_NAME = /^[\w$#\p{L}\p{N}]/u;
+const CONTINUES_NAME = /* @__PURE__ */ new UnicodePattern("^[\\w$#\\p{L}\\p{N}]");
 
 /** SQL text with its bind values, made by {@link sql}. It can be nested in another. */
 export interface Sql {

@@ -1,3 +1,4 @@
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import {
   CONNECT_DATA_OPTIONS,
   LIST_OPTIONS,
@@ -14,7 +15,8 @@ const MAX_ADDRESSES = 256;
 const DEFAULT_PORT = 1521;
 const MAX_PORT = 65_535;
 
-const HOST_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,254}$/u;
+const HOST_NAME = /* @__PURE__ */ new UnicodePattern("^[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]{0,254}$");
+const NOT_IN_NAME = /* @__PURE__ */ new UnicodePattern("[\\s()=\"'\\\\\\p{Cc}]");
 const IPV6 = /^(?=.{2,80}$)[\da-f]*:[\da-f]*:[\da-f:.]*(%[\w.-]+)?$/i;
 /** Protocols that need Oracle's own libraries. Old files list them beside a TCP address. */
 const LOCAL_PROTOCOL = /^(ipc|beq|nmp|sdp|exadirect)$/i;
@@ -154,7 +156,7 @@ function readPort(node: Node): number {
 }
 
 function readName(node: Node): string | undefined {
-  if (node.children[0] || /[\s()="'\\\p{Cc}]/u.test(node.text)) {
+  if (node.children[0] || NOT_IN_NAME.test(node.text)) {
     badValue(node, "a name without spaces, quotes, parentheses, = or \\");
   }
   return node.text || undefined;

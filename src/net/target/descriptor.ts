@@ -1,3 +1,4 @@
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import { DriverError } from "../../errors.js";
 import type { Address, AddressList, Description, NetParameter } from "./target.js";
 
@@ -12,6 +13,8 @@ export interface Caller {
 }
 
 const MAX_LABEL_LENGTH = 255;
+/** Oracle Net takes a backslash as an escape, so a last one would swallow the closing quote. */
+const UNQUOTABLE = /* @__PURE__ */ new UnicodePattern('["\\p{Cc}]|\\\\$');
 
 /** The connect data for one of a description's addresses, in python-oracledb's order. */
 export function formatDescriptor(
@@ -44,7 +47,7 @@ export function formatDescriptor(
       group("SECURITY", [
         pair("SSL_SERVER_DN_MATCH", options.sslServerDnMatch === false ? "OFF" : "ON"),
         // The client checks the name itself, so one that cannot be quoted need not be sent.
-        dn && isQuotable(dn) && pair("SSL_SERVER_CERT_DN", dn),
+        dn && !UNQUOTABLE.test(dn) && pair("SSL_SERVER_CERT_DN", dn),
       ]),
   ]);
 }
@@ -83,7 +86,7 @@ const group = (name: string, parts: readonly (string | false | undefined)[]): st
 function pair(name: string, value: string | number | undefined): string {
   if (value === undefined) return "";
   const text = `${value}`;
-  if (!isQuotable(text)) {
+  if (UNQUOTABLE.test(text)) {
     throw new DriverError(
       "CONNECT_STRING",
       `${name} cannot hold a double quote or a control character, or end with a backslash`,
@@ -92,9 +95,6 @@ function pair(name: string, value: string | number | undefined): string {
   }
   return /[\s()=,'\\]/.test(text) ? `(${name}="${text}")` : `(${name}=${text})`;
 }
-
-/** Oracle Net takes a backslash as an escape, so a last one would swallow the closing quote. */
-const isQuotable = (text: string): boolean => !/["\p{Cc}]|\\$/u.test(text);
 
 /** Text for a log: as in Oracle's drivers, what the listener could misread becomes "?". */
 const label = (text = "", isBase64 = false): string =>

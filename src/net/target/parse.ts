@@ -1,3 +1,4 @@
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import { DriverError } from "../../errors.js";
 import { SERVICE, readDescriptor, unsupportedProtocol } from "./description.js";
 import { readEasyConnect, readQuery, type Decode } from "./easy-connect.js";
@@ -6,7 +7,9 @@ import { Scanner, fail, find, type Node, type Span } from "./syntax.js";
 import type { ParsedTarget } from "./target.js";
 
 const SCHEME = /[a-z][a-z\d+.-]*:\/\//iy;
-const ALIAS = /^(?![\d.]+\s*(\?|$))[\p{L}\p{N}_$#.-]+\s*(\?|$)/u;
+const ALIAS = /* @__PURE__ */ new UnicodePattern(
+  "^(?![\\d.]+\\s*(\\?|$))[\\p{L}\\p{N}_$#.-]+\\s*(\\?|$)",
+);
 /** How other drivers ask for a secure link. To ignore these would connect in plain text. */
 const FOREIGN_SECURITY_OPTION = /^(SSL|SSLMODE|TLS)$|ENCRYPTION|CHECKSUM/;
 

@@ -1,9 +1,12 @@
+import { UnicodePattern } from "../../bytes/unicode-pattern.js";
 import { DriverError, OracleError, oraCode } from "../../errors.js";
 
 const NAME = /^[a-z][\w ]{0,63}$/i;
 /** Any text without control characters. A quote in it is doubled. */
-const FORMAT = /^[^\p{Cc}]{1,255}$/u;
-const TWO_MARKS = /^([^\p{Cc}\d<>+-])(?!\1)[^\p{Cc}\d<>+-]$/u;
+const FORMAT = /* @__PURE__ */ new UnicodePattern("^[^\\p{Cc}]{1,255}$");
+const TWO_MARKS = /* @__PURE__ */ new UnicodePattern(
+  "^([^\\p{Cc}\\d<>+-])(?!\\1)[^\\p{Cc}\\d<>+-]$",
+);
 const ZONE = /^(?:[+-]\d\d?:\d\d|[a-z][\w/+-]{0,63})$/i;
 const INVALID_NLS = 12705;
 
