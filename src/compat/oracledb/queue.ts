@@ -29,7 +29,7 @@ import type {
   EnqueueMessage,
   GetAdvancedQueueOptions,
 } from "./types/queue.js";
-import { toNative } from "./values-in.js";
+import { toNative, typesFor } from "./values-in.js";
 import { Receiver, toBuffer } from "./values-out.js";
 
 const SECOND = 1000;
@@ -44,6 +44,7 @@ const MESSAGE_CHECKS: Checks<EnqueueMessage> = {
   priority: isInteger,
   recipients: Array.isArray,
 };
+const MESSAGE_FIELDS = ["payload", ...Object.keys(MESSAGE_CHECKS)];
 
 export async function getQueue(
   session: Session,
@@ -123,12 +124,10 @@ export class QueueHandle {
   }
 
   #read(given: unknown): EnqueueMessage {
-    const isBytes = (value: unknown): value is string => isString(value) || Buffer.isBuffer(value);
-    const message = isBytes(given) || given instanceof DbObject ? { payload: given } : given;
+    const message = isBarePayload(given) ? { payload: given } : given;
     let payload = isObject(message) ? message.payload : undefined;
     if (this.payloadTypeClass) {
-      payload = isBytes(payload) ? undefined : asObject(payload ?? {}, this.payloadTypeClass);
-      if (!payload) throw wrongPayload();
+      payload = toObjectPayload(payload ?? {}, this.payloadTypeClass);
     } else if (this.payloadType === types.BUFFER) {
       if (payload instanceof DbObject) throw wrongPayload();
       if (!isBytes(payload)) throw njs(Njs.BadMessage, "a RAW payload must be text or a Buffer");
@@ -143,6 +142,37 @@ dualMethods(QueueHandle.prototype, {
   enqOne: [1, 1],
   enqMany: [1, 1],
 });
+
+function isBytes(value: unknown): value is string | Buffer {
+  return isString(value) || Buffer.isBuffer(value);
+}
+
+/** Whether `given` is a payload itself, as against a message that may hold one. */
+function isBarePayload(given: unknown): boolean {
+  if (isBytes(given) || given instanceof DbObject) return true;
+  if (!isObject(given) || given.payload !== undefined) return false;
+  if (!MESSAGE_FIELDS.some((name) => name in given)) return true;
+  const stray = Object.keys(given).find(
+    (name) => !MESSAGE_FIELDS.includes(name) && given[name] !== undefined,
+  );
+  if (stray === undefined) return false;
+  throw njs(Njs.BadMessage, `a message has no field "${stray}": put its data under "payload"`);
+}
+
+/** A class passes over the fields that it lacks, so a value with no others would be sent empty. */
+function toObjectPayload(value: unknown, objectClass: ObjectClass): DbObject {
+  const object = asObject(value, objectClass);
+  if (object === value) return object!;
+  if (!object || typesFor(value).length > 0) throw wrongPayload();
+  const fields = value as Record<string, unknown>;
+  const { attributes, element, fqn } = objectClass.info;
+  const isEmpty = element
+    ? object.length === 0
+    : attributes.every(({ name }) => fields[name!] === undefined);
+  if (!isEmpty || Object.values(fields).every((it) => it === undefined)) return object;
+  const wanted = element ? "an array" : "its attributes, named in their own letter case";
+  throw njs(Njs.BadPayload, `nothing in the payload fits ${fqn}, which takes ${wanted}`);
+}
 
 function wrongPayload(): Error {
   return njs(Njs.BadPayload, "the payload is not of the queue's type");

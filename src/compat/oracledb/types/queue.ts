@@ -96,12 +96,21 @@ export interface AdvancedQueue<T = Untyped> {
   readonly deqOptions: DequeueOptions;
   /** Assign its properties to change later enqueues. Each is checked as it is assigned. */
   readonly enqOptions: EnqueueOptions;
-  /** Takes up to `count` messages: none if `deqOptions.wait` runs out first. */
+  /**
+   * Takes up to `count` messages: none if `deqOptions.wait` runs out first. With immediate
+   * visibility `count` must be 1.
+   */
   deqMany: Dual<[count: number], AdvancedQueueMessage<T>[]>;
   /** Takes a message, or gives undefined if `deqOptions.wait` runs out first. */
   deqOne: Dual<[], AdvancedQueueMessage<T> | undefined>;
-  /** Sends one message or more, and gives them back in order with their ids. */
+  /**
+   * Sends messages, each as `enqOne` takes it, and gives them back in order with their ids. With
+   * immediate visibility it refuses more than one.
+   */
   enqMany: Dual<[messages: (EnqueueMessage<T> | T | string | Buffer)[]], AdvancedQueueMessage<T>[]>;
-  /** Sends a message, and gives it back with its id. A plain object goes under `payload`. */
+  /**
+   * Sends a message, and gives it back with its id. An object or array with none of the fields of
+   * `EnqueueMessage` is itself the payload. Any other data goes under `payload`.
+   */
   enqOne: Dual<[message: EnqueueMessage<T> | T | string | Buffer], AdvancedQueueMessage<T>>;
 }
