@@ -9,7 +9,8 @@ export class Counters {
   requestTimeouts = 0;
   maximumQueueLength = 0;
   timeInQueue = 0;
-  minimumTimeInQueue = 0;
+  /** Undefined until a wait has ended. */
+  minimumTimeInQueue: number | undefined;
   maximumTimeInQueue = 0;
 
   enqueued(length: number): void {
@@ -19,7 +20,7 @@ export class Counters {
 
   waited(time: number): void {
     this.timeInQueue += time;
-    this.minimumTimeInQueue = Math.min(this.minimumTimeInQueue || time, time);
+    this.minimumTimeInQueue = Math.min(this.minimumTimeInQueue ?? time, time);
     this.maximumTimeInQueue = Math.max(this.maximumTimeInQueue, time);
   }
 }
@@ -31,6 +32,7 @@ export class StatisticsSnapshot {
       gatheredDate,
       upTime: gatheredDate - createdAt,
       upTimeSinceReset: gatheredDate - since,
+      minimumTimeInQueue: counts.minimumTimeInQueue ?? 0,
       averageTimeInQueue: Math.round(counts.timeInQueue / (counts.requestsEnqueued || 1)),
     });
   }

@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { inspect } from "node:util";
+import theirs from "oracledb";
 import { Decimal } from "orawire";
 import oracledb from "orawire/oracledb";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { createPets, runOn } from "./both.js";
 
 const ours = (name, program, options) => test(name, () => runOn(oracledb, program, options));
@@ -181,4 +182,32 @@ ours("a subscription that is lost says so", async ({ oracle, db }) => {
     type: oracledb.SUBSCR_EVENT_TYPE_DEREG,
     registered: false,
   });
+});
+
+ours("a wait of 0 ms stays a pool's shortest", async ({ login }) => {
+  await using pool = await oracledb.createPool({ ...login, poolMax: 1, enableStatistics: true });
+  let held = await pool.getConnection();
+  vi.useFakeTimers({ toFake: ["Date"] });
+  onTestFinished(() => vi.useRealTimers());
+  const shortest = [pool.getStatistics().minimumTimeInQueue];
+  for (const wait of [7, 0, 5]) {
+    const next = pool.getConnection();
+    vi.setSystemTime(Date.now() + wait);
+    await held.close();
+    held = await next;
+    shortest.push(pool.getStatistics().minimumTimeInQueue);
+  }
+  await held.close();
+  expect(shortest).toEqual([0, 7, 0, 0]);
+});
+
+test("executeMany gives no warning, where oracledb does", async () => {
+  const program = async ({ oracle, db, see }) => {
+    const sql = "begin build(:1); end;";
+    oracle.script(sql, { compileWarning: true });
+    await see("one", (await db.execute(sql, [1])).warning?.code);
+    await see("many", (await db.executeMany(sql, [[1], [2]])).warning?.code);
+  };
+  expect(await runOn(theirs, program)).toEqual({ one: "NJS-700", many: "NJS-700" });
+  expect(await runOn(oracledb, program)).toEqual({ one: "NJS-700", many: undefined });
 });
