@@ -14,7 +14,7 @@ export function buildTypes(): void {
     write(`${OUT}${stem}.d.cts`, HEADER + rollup);
     const esm = [`export * from "./${stem}.cjs";`];
     if (mutable) {
-      write(`${OUT}${name}.d.cts`, moduleObject(name, stem));
+      write(`${OUT}${name}.d.cts`, moduleObject(OUT, name, stem));
       esm.push(`import ${name} = require("./${name}.cjs");`, `export default ${name};`);
     }
     write(`${OUT}${name}.d.mts`, `${esm.join("\n")}\n`);
@@ -22,8 +22,8 @@ export function buildTypes(): void {
 }
 
 /** Declares the default export as the module itself, with the named types as its members. */
-function moduleObject(name: string, stem: string): string {
-  const file = `${OUT}${stem}.d.cts`;
+export function moduleObject(folder: string, name: string, stem: string): string {
+  const file = `${folder}${stem}.d.cts`;
   const program = ts.createProgram([file], { module: ts.ModuleKind.NodeNext, types: [] });
   const checker = program.getTypeChecker();
   const exported = checker.getExportsOfModule(
@@ -33,15 +33,25 @@ function moduleObject(name: string, stem: string): string {
   const settings = checker
     .getTypeOfSymbol(exported.find((symbol) => symbol.name === "default")!)
     .getProperties()
-    .map((symbol) => symbol.name)
-    .filter((it) => it !== "default" && !named.includes(it));
+    .filter((it) => it.name !== "default" && !named.includes(it.name));
   return [
     `import api = require("./${stem}.cjs");`,
     `declare namespace ${name} {`,
     ...named.map((it) => `  export import ${it} = api.${it};`),
-    ...settings.map((it) => `  export let ${it}: typeof api.default.${it};`),
+    // An alias keeps the comment of what it names, but `typeof` gives the type alone.
+    ...settings.flatMap((it) => [
+      ...docCommentsOf(it).map((comment) => `  ${comment}`),
+      `  export let ${it.name}: typeof api.default.${it.name};`,
+    ]),
     "}",
     `export = ${name};`,
     "",
   ].join("\n");
+}
+
+function docCommentsOf({ declarations = [] }: ts.Symbol): string[] {
+  return declarations
+    .flatMap((declaration) => ts.getJSDocCommentsAndTags(declaration))
+    .filter(ts.isJSDoc)
+    .map((comment) => comment.getText());
 }

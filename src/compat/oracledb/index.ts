@@ -54,7 +54,11 @@ export type {
 } from "./types/values.js";
 
 /** The module as `require("oracledb")` gives it. Assign its settings to change the defaults. */
-const oracledb = withSettings({ ...members, future });
+const oracledb = withSettings({
+  ...members,
+  /** Behaviour that is off unless a program asks for it. */
+  future,
+});
 
 Object.assign(
   oracledb,

@@ -50,7 +50,10 @@ export const settings: Settings = {
   thickModeDSNPassthrough: true,
 };
 
-export const future = { oldJsonColumnAsObj: false };
+export const future = {
+  /** Parses the values of text and LOB columns that have an IS JSON constraint. False by default. */
+  oldJsonColumnAsObj: false,
+};
 
 function listOf(...allowed: readonly unknown[]): (value: unknown) => boolean {
   return (value) => {
