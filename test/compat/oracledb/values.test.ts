@@ -1,3 +1,4 @@
+import { expect } from "vitest";
 import { same } from "./both.js";
 
 const MOMENTS = [
@@ -271,4 +272,31 @@ same("dbObjectTypeHandler converts attributes", async ({ oracledb, db, see }) =>
   oracledb.dbObjectTypeHandler = ({ type }) =>
     type === oracledb.STRING ? { converter: (text) => text?.toUpperCase() } : undefined;
   await see("rows", (await db.execute("select price_t(2, 'net') from dual")).rows);
+});
+
+same("byteSize is the declared length, in characters or in bytes", async ({ db, see }) => {
+  await db.execute(`create table sizes (a varchar2(9 char), b varchar2(9 byte), c char(3 char),
+    d nvarchar2(5), e nchar(4), f raw(7))`);
+  const { metaData } = await db.execute("select * from sizes");
+  const sizes = metaData.map(({ byteSize }) => byteSize);
+  await see("sizes", sizes);
+  expect(sizes).toEqual([9, 9, 3, 5, 4, 7]);
+});
+
+same("a type's number does not stand for the type", async ({ oracledb, db, see }) => {
+  await db.execute("create table counts (n number)");
+  const insert = "insert into counts values (:1)";
+  const type = oracledb.NUMBER.num;
+  const fetchInfo = { N: { type: oracledb.STRING.num } };
+  const uses = {
+    createLob: () => db.createLob(oracledb.CLOB.num),
+    bind: () => db.execute(insert, [{ type, val: 1 }]),
+    bindDefs: () => db.executeMany(insert, [[1]], { bindDefs: [{ type }] }),
+    fetchInfo: () => db.execute("select n from counts", [], { fetchInfo }),
+    fetchAsString: () => (oracledb.fetchAsString = [type]),
+    fetchAsBuffer: () => (oracledb.fetchAsBuffer = [oracledb.BLOB.num]),
+  };
+  for (const [name, use] of Object.entries(uses)) {
+    expect(await see(name, use)).toBeInstanceOf(Error);
+  }
 });

@@ -214,7 +214,7 @@ export interface Connection extends EventEmitter, AsyncDisposable {
   rollback: Dual<[]>;
   /** Makes a round trip, and fails if the session is lost. */
   ping: Dual<[]>;
-  /** Makes an empty temporary `CLOB`, `NCLOB` or `BLOB`. Close it when done. */
+  /** Makes an empty temporary `CLOB`, `NCLOB` or `BLOB`, to close when done. A number is refused. */
   createLob: Dual<[type: DbType | number], Lob>;
   /** A statement's kind, its placeholders and, for a query, its columns. */
   getStatementInfo: Dual<[sql: string], StatementInfo>;

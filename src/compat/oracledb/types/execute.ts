@@ -14,7 +14,7 @@ export interface BindParameter extends BindDefinition {
 export interface BindDefinition {
   /** `BIND_IN`, the default, `BIND_OUT` or `BIND_INOUT`. */
   dir?: number;
-  /** A `DB_TYPE_` constant, or an object type by its class or name. */
+  /** A `DB_TYPE_` constant, not its number, or an object type by its class or name. */
   type?: DbType | DBObjectClass | string | number;
   /** The most bytes of text or RAW: 200 by default for one that comes back. */
   maxSize?: number;
@@ -41,7 +41,7 @@ export interface Metadata<T = Untyped> {
   converter?: (value: Untyped) => unknown;
   /** False if the column is NOT NULL. */
   nullable?: boolean;
-  /** The declared size of a text or RAW column. For text it may count characters, not bytes. */
+  /** The declared size of text or RAW. As in oracledb, it is 9 for VARCHAR2(9 CHAR): not bytes. */
   byteSize?: number;
   /** Digits of a NUMBER, 0 if none are declared; or those of a TIMESTAMP's fraction. */
   precision?: number;
@@ -97,7 +97,10 @@ export interface StatementOptions {
 export interface ExecuteOptions extends StatementOptions {
   /** Rows to ask for in each fetch. More than 1,000,000 counts as 1,000,000. */
   fetchArraySize?: number;
-  /** By column name: `STRING` or `BUFFER` to fetch it as that, or `DEFAULT` for its own type. */
+  /**
+   * By column name: `STRING` or `BUFFER` to fetch it as that, or `DEFAULT` for its own type. Any
+   * other number is refused.
+   */
   fetchInfo?: Record<string, { type: DbType | number }>;
   /** Chooses how each column is fetched, in place of the module's handler. */
   fetchTypeHandler?: FetchTypeHandler;
@@ -159,7 +162,7 @@ export interface Results<T> {
   outBinds?: T[];
   /** How many rows were changed in all. Absent for PL/SQL. */
   rowsAffected?: number;
-  /** Never set: only `execute` reports warnings. */
+  /** Never set, unlike in oracledb: only `execute` reports warnings. */
   warning?: DBError;
 }
 

@@ -30,9 +30,12 @@ export interface Settings {
   externalAuth: boolean;
   /** Rows to ask for in each fetch: 100 by default. */
   fetchArraySize: number;
-  /** With `BLOB`, the only type it takes, such columns come as Buffers and not as Lobs. */
+  /** With `BLOB` (not its number), the only type it takes, such columns come as Buffers. */
   fetchAsBuffer: (DbType | number)[];
-  /** Types to fetch as text: `NUMBER`, `DATE`, `BUFFER`, `CLOB`, `NCLOB`, JSON or VECTOR. */
+  /**
+   * Types to fetch as text: `NUMBER`, `DATE`, `BUFFER`, `CLOB`, `NCLOB`, JSON or VECTOR. A type's
+   * number is refused.
+   */
   fetchAsString: (DbType | number)[];
   /** Chooses how each column is fetched, for a call that has no handler of its own. */
   fetchTypeHandler: FetchTypeHandler | undefined;
