@@ -1,12 +1,17 @@
 import { chmodSync, copyFileSync, mkdirSync } from "node:fs";
 import { build, type OutputChunk, type Plugin } from "rolldown";
 import { CLI, ENTRIES, type Entry, ROOT, sourceOf } from "../entries.js";
+import { inlineConstants } from "./constants.js";
+import { loadOnFirstUse } from "./on-first-use.js";
+import { quickCore } from "./quick-core.js";
 import { DIST, inputOptions, isExternal, write } from "./shared.js";
 
 const OUT = `${DIST}node/`;
 const SQL_JS = "./sql.js/sql-wasm.cjs";
 /** Native add-ons that ws uses if they happen to be installed. */
 const WS_ADD_ONS = ["bufferutil", "utf-8-validate"];
+/** These go in the core, since a part that loads on first use can import nothing else. */
+const SHARED_WITH_SIMULATOR = ["protocol/distributed", "protocol/queue/codes"];
 
 /**
  * CommonJS with thin ESM wrappers, so that `import` and `require` share one copy on every Node 20.
@@ -14,7 +19,7 @@ const WS_ADD_ONS = ["bufferutil", "utf-8-validate"];
  */
 export async function buildForNode(): Promise<string[]> {
   const common = inputOptions("node");
-  const core = new Set<string>();
+  const core = new Set(SHARED_WITH_SIMULATOR.map(sourceOf));
   const { output } = await build({
     ...common,
     input: {
@@ -23,7 +28,14 @@ export async function buildForNode(): Promise<string[]> {
     },
     platform: "node",
     external: (id) => isExternal(id) || WS_ADD_ONS.includes(id),
-    plugins: [common.plugins, vendoredSqlJs, staticImportsOf(sourceOf("index"), core), asciiCore],
+    plugins: [
+      common.plugins,
+      inlineConstants,
+      vendoredSqlJs,
+      loadOnFirstUse(),
+      staticImportsOf(sourceOf("index"), core),
+      quickCore,
+    ],
     preserveEntrySignatures: "strict",
     output: {
       dir: OUT,
@@ -75,17 +87,6 @@ function staticImportsOf(start: string, found: Set<string>): Plugin {
     },
   };
 }
-
-/** One other character would make V8 decode, hold and scan the whole file as two-byte text. */
-const asciiCore: Plugin = {
-  name: "ascii-core",
-  generateBundle(_, bundle) {
-    const core = bundle["_core.cjs"] as OutputChunk;
-    const escape = (unit: string): string =>
-      `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-    core.code = core.code.replace(/[\x80-\uffff]/g, escape);
-  },
-};
 
 const vendoredSqlJs: Plugin = {
   name: "vendored-sql.js",

@@ -3,7 +3,6 @@ import { appendFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { hostname, userInfo } from "node:os";
 import { basename, dirname, resolve } from "node:path";
-import process from "node:process";
 import { configure } from "../../net/target/configure.js";
 import type { ClientIdentity, Platform } from "../platform.js";
 import { nodeCrypto } from "./crypto.js";

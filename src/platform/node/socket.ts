@@ -1,5 +1,5 @@
 import { connect, type Socket as NetSocket } from "node:net";
-import timers from "node:timers";
+import { setImmediate } from "node:timers";
 import { Inbox } from "../inbox.js";
 import type { Socket, SocketRequest, TlsSettings } from "../platform.js";
 
@@ -7,7 +7,7 @@ const READ_BUFFER_SIZE = 128 * 1024;
 /** Node reads up to 32 times in a row, so a long reply would keep timers and other sockets waiting. */
 const MAX_BYTES_IN_ONE_TURN = 256 * 1024;
 /** Taken early, since a test's fake timers must not leave a socket paused. */
-const { setImmediate: nextTurn } = timers;
+const nextTurn = setImmediate;
 /** The system counts in seconds, and takes 0 to mean its own default of hours. */
 const MIN_KEEP_ALIVE_MS = 1000;
 
