@@ -27,12 +27,12 @@ export class ScopeHandle implements Transaction {
     return this.#scope;
   }
 
-  async query(source: unknown, second?: unknown, third?: unknown): Promise<never> {
-    return await calls.query(this.#scope, parseCall(this.#scope, source, second, third));
+  query(source: unknown, second?: unknown, third?: unknown): Promise<never> {
+    return this.#call(calls.query, source, second, third);
   }
 
-  async execute(source: unknown, second?: unknown, third?: unknown): Promise<never> {
-    return await calls.execute(this.#scope, parseCall(this.#scope, source, second, third));
+  execute(source: unknown, second?: unknown, third?: unknown): Promise<never> {
+    return this.#call(calls.execute, source, second, third);
   }
 
   async executeMany(text: string, rows: BindRows, options?: ExecuteManyOptions): Promise<never> {
@@ -53,6 +53,15 @@ export class ScopeHandle implements Transaction {
   ): Promise<Awaited<T>> {
     requireWork(work);
     return await runTransaction(this.#scope, (scope) => work(new ScopeHandle(scope)), options);
+  }
+
+  /** Rejects and never throws, as `async` would, but saves a small query one more promise. */
+  #call(run: typeof calls.query, source: unknown, second: unknown, third: unknown): Promise<never> {
+    try {
+      return run(this.#scope, parseCall(this.#scope, source, second, third));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 }
 

@@ -13,8 +13,8 @@ const KEPT_CAPACITY = 256 * 1024;
 const MAX_STEP_SIZE = 64 * 1024 * 1024;
 /** No Oracle type carries more than 2 GB inline. */
 const MAX_VALUE_SIZE = 2 ** 31 - 1;
-/** Unwinds a `whole` step. It never leaves this file, and carries no stack. */
-const STARVED = Symbol("starved");
+/** Unwinds a step whose bytes have not all arrived. It carries no stack. */
+export const STARVED = Symbol("starved");
 
 /** A reader over bytes that are still arriving. Read it only through `whole` and `longValue`. */
 export class Inflow extends Reader {
@@ -50,21 +50,28 @@ export class Inflow extends Reader {
    */
   *whole<T>(read: (input: Reader) => T): Parse<T> {
     for (;;) {
-      const start = this.position;
-      try {
-        const result = read(this);
-        this.wanted = 0;
-        return result;
-      } catch (error) {
-        if (error !== STARVED) throw error;
-      }
-      this.position = start;
-      this.wanted += this.remaining;
-      if (this.wanted > MAX_STEP_SIZE) {
-        throw new ProtocolError(`A message claims more than ${MAX_STEP_SIZE} bytes.`);
-      }
+      const result = this.attempt(read);
+      if (result !== STARVED) return result;
       yield;
     }
+  }
+
+  /** One try of `whole`, without the cost of a generator. After `STARVED`, yield and try again. */
+  attempt<T>(read: (input: Reader) => T): T | typeof STARVED {
+    const start = this.position;
+    try {
+      const result = read(this);
+      this.wanted = 0;
+      return result;
+    } catch (error) {
+      if (error !== STARVED) throw error;
+    }
+    this.position = start;
+    this.wanted += this.remaining;
+    if (this.wanted > MAX_STEP_SIZE) {
+      throw new ProtocolError(`A message claims more than ${MAX_STEP_SIZE} bytes.`);
+    }
+    return STARVED;
   }
 
   /** Like `value()`, but resumes inside the value, so that any length is read in linear time. */

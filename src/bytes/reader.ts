@@ -13,6 +13,8 @@ export class Reader {
   end: number;
   /** Chunk lengths are counted integers (12.1 on) rather than single bytes. */
   wideChunks = true;
+  /** Nearly every query ends with the same message, which is quicker to compare than to decode. */
+  private lastText = "";
 
   constructor(bytes: Uint8Array, start = 0, end = bytes.length) {
     this.bytes = bytes;
@@ -129,9 +131,11 @@ export class Reader {
   }
 
   text(): string {
-    // Nearly every query ends with a short message, and a copy would cost more than decoding it.
-    const isShort = this.bytes[this.position]! <= MAX_SHORT_LENGTH;
-    return decodeUtf8(isShort ? this.view(this.uint8()) : (this.value() ?? NO_BYTES));
+    if (this.peek() > MAX_SHORT_LENGTH) return decodeUtf8(this.value() ?? NO_BYTES);
+    const start = this.skip(this.uint8());
+    const { bytes, position } = this;
+    if (spells(bytes, start, position, this.lastText)) return this.lastText;
+    return (this.lastText = decodeUtf8(bytes.subarray(start, position)));
   }
 
   announcedText(): string {
@@ -154,4 +158,13 @@ export class Reader {
     for (let at = this.skip(size); at < this.position; at++) value = value * 256 + this.bytes[at]!;
     return head === size ? value : 0 - value;
   }
+}
+
+/** Whether the bytes are ASCII, and that text. */
+function spells(bytes: Uint8Array, start: number, end: number, text: string): boolean {
+  if (end - start !== text.length) return false;
+  for (let at = start; at < end; at++) {
+    if (bytes[at]! >= 0x80 || bytes[at] !== text.charCodeAt(at - start)) return false;
+  }
+  return true;
 }

@@ -1,4 +1,4 @@
-import type { Inflow, Parse } from "../bytes/inflow.js";
+import { type Inflow, type Parse, STARVED } from "../bytes/inflow.js";
 import type { Reader } from "../bytes/reader.js";
 import { ProtocolError } from "../errors.js";
 import type { CallState } from "./call-header.js";
@@ -62,8 +62,11 @@ export function* readReply(
     } else if (concluded && !call.layout.endOfResponse) {
       throw new ProtocolError(`Message ${type} follows the end of a reply.`);
     } else if (type === MessageType.EndOfCall) {
-      reply.end = yield* input.whole((from) => readEndOfCall(from, call.layout));
-      reply.callStatus = reply.end.callStatus;
+      const read = (from: Reader): EndOfCall => readEndOfCall(from, call.layout);
+      let end: EndOfCall | typeof STARVED;
+      while ((end = input.attempt(read)) === STARVED) yield;
+      reply.end = end;
+      reply.callStatus = end.callStatus;
     } else if (type === MessageType.Status) {
       reply.callStatus = yield* input.whole(readStatus);
     } else if (type === MessageType.Warning) {

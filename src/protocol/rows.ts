@@ -1,5 +1,5 @@
 import { NO_BYTES } from "../bytes/arrays.js";
-import type { Inflow, Parse } from "../bytes/inflow.js";
+import { type Inflow, type Parse, STARVED } from "../bytes/inflow.js";
 import { MAX_SHORT_LENGTH } from "../bytes/lengths.js";
 import type { Reader } from "../bytes/reader.js";
 import { DriverError, ProtocolError } from "../errors.js";
@@ -57,7 +57,9 @@ export class RowReader implements LastRow {
   }
 
   *readHeader(input: Inflow): Parse<void> {
-    this.bitVector = yield* input.whole(readRowHeader);
+    let bitVector: Uint8Array | null | typeof STARVED;
+    while ((bitVector = input.attempt(readRowHeader)) === STARVED) yield;
+    this.bitVector = bitVector;
     if (this.bitVector && this.bitVector.length * 8 < this.columns.length) {
       throw new ProtocolError("A row header's bit vector is shorter than its row.");
     }

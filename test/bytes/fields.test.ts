@@ -136,3 +136,18 @@ test.each([true, false])("a value framed in place is chunked as any other (wide:
     expect(Buffer.compare(inPlace.view(), direct.view()), `${size} bytes`).toBe(0);
   }
 });
+
+test("a message that repeats, or nearly does, reads as a fresh decoder reads it", () => {
+  // "é" is C3 A9, and E9 alone is damage, though E9 is also that letter's code.
+  const messages = fc
+    .uint8Array({ maxLength: 3, max: 4 })
+    .map((picks) => picks.map((pick) => [0x61, 0x62, 0xc3, 0xa9, 0xe9][pick]));
+  fc.assert(
+    fc.property(fc.array(messages, { maxLength: 200, size: "max" }), (sent) => {
+      const input = new Reader(Uint8Array.from(sent.flatMap((it) => [it.length, ...it])));
+      expect(sent.map(() => input.text())).toEqual(sent.map((it) => new TextDecoder().decode(it)));
+    }),
+  );
+  const input = reader("02c3a901e9");
+  expect([input.text(), input.text()]).toEqual(["é", "\ufffd"]);
+});

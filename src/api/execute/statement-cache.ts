@@ -7,6 +7,8 @@ export class StatementCache {
   private readonly session: Session;
   private capacity: number;
   private readonly idle = new Map<string, ServerCursor>();
+  /** Kept apart from `idle`, so that a statement run over and over does not churn the map. */
+  private latest: ServerCursor | undefined;
 
   constructor(session: Session, capacity: number) {
     this.session = session;
@@ -15,17 +17,20 @@ export class StatementCache {
 
   /** The cursor is the caller's alone until it is released. */
   take(statement: StatementText): ServerCursor {
-    const cursor = this.idle.get(statement.text);
+    const { text } = statement;
+    const cursor = this.find(text);
     if (!cursor) return new ServerCursor(this.session, statement, this);
-    this.idle.delete(statement.text);
+    if (cursor === this.latest) this.latest = undefined;
+    else this.idle.delete(text);
     cursor.retain();
     return cursor;
   }
 
   keep(text: string, cursor: ServerCursor): void {
-    if (this.idle.has(text)) return cursor.forget();
-    this.idle.set(text, cursor);
-    if (this.idle.size > this.capacity) this.trim();
+    if (this.find(text)) return cursor.forget();
+    this.fileLatest();
+    this.latest = cursor;
+    if (this.idle.size >= this.capacity) this.trim();
   }
 
   resize(capacity: number): void {
@@ -35,11 +40,22 @@ export class StatementCache {
 
   /** Closes the idle cursors, as when names come to mean other tables. */
   clear(): void {
+    this.fileLatest();
     for (const cursor of this.idle.values()) cursor.forget();
     this.idle.clear();
   }
 
+  private find(text: string): ServerCursor | undefined {
+    return this.latest?.statement!.text === text ? this.latest : this.idle.get(text);
+  }
+
+  private fileLatest(): void {
+    if (this.latest) this.idle.set(this.latest.statement!.text, this.latest);
+    this.latest = undefined;
+  }
+
   private trim(): void {
+    this.fileLatest();
     for (const [text, cursor] of this.idle) {
       if (this.idle.size <= this.capacity) return;
       this.idle.delete(text);
