@@ -64,13 +64,14 @@ export function sections(results: Results): Record<string, string> {
       costs.map((it) => [it.title, time(it.second), times(it)]),
     ),
     scales: table(
-      ["Workload", "Rows", "CPU for a row", "Peak memory", "Longest pause"],
+      ["Workload", "Rows", "CPU for a row", "Peak memory", "Longest pause", "Longest decode"],
       scales.map((it) => [
         it.title + (it.largestBatch ? `, at most ${it.largestBatch} in a fetch` : ""),
         whole(it.plan.count),
         `${whole((it.cpu * 1e6) / it.plan.count)} ns`,
         `${whole(it.memory)} MB`,
-        time(it.stall),
+        time(it.stall!),
+        time(it.busy!),
       ]),
     ),
     machine: machine(rounds),

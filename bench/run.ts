@@ -108,12 +108,13 @@ async function measureAll(targets: Partial<Targets>): Promise<void> {
     console.error(`Running ${workload.name}, ${workload.plan.count} rows`);
     const runs: Measurement[] = [];
     while (runs.length < rounds) runs.push(await run("orawire", workload.plan));
-    const all = (field: keyof Measurement): number[] => runs.map((it) => it[field]);
+    const all = (field: keyof Measurement): number[] => runs.map((it) => it[field]!);
     results.scales.push({
       ...workload,
       cpu: median(all("cpu")),
       wall: median(all("wall")),
       stall: median(all("stall")),
+      busy: Math.max(...all("busy")),
       memory: Math.max(...all("memory")),
       largestBatch: Math.max(...all("largestBatch")),
     });

@@ -1,5 +1,6 @@
 // Runs one job in this fresh process, and prints its measurement.
-import type { Job, Measurement } from "../harness/job.js";
+import type { Job, Measurement, Pauses } from "../harness/job.js";
+import { watchPauses } from "./pauses.js";
 import { check, prepare, Tally } from "./tasks.js";
 import { withOracledb } from "./with-oracledb.js";
 import { withOrawire } from "./with-orawire.js";
@@ -8,23 +9,14 @@ import { withOrawire } from "./with-orawire.js";
 const WARM_UP_SHARE = 0.2;
 const WARM_UP_LIMIT = 100_000;
 
-function startClock(watchesLoop = false): () => Omit<Measurement, "largestBatch"> {
+function startClock(): () => Pick<Measurement, "cpu" | "wall" | "memory"> {
   const cpuBefore = process.cpuUsage();
   const start = performance.now();
-  let lastTurn = start;
-  let stall = 0;
-  const turn = (): void => {
-    const now = performance.now();
-    stall = Math.max(stall, now - lastTurn);
-    lastTurn = now;
-  };
-  const timer = watchesLoop ? setInterval(turn, 1) : undefined;
   return () => {
     const wall = performance.now() - start;
     const { user, system } = process.cpuUsage(cpuBefore);
-    clearInterval(timer);
     const memory = (process.resourceUsage().maxRSS * 1024) / 1e6;
-    return { cpu: (user + system) / 1000, wall, memory, stall };
+    return { cpu: (user + system) / 1000, wall, memory };
   };
 }
 
@@ -34,6 +26,7 @@ const tally = new Tally();
 // Or else the client would pay for collecting what was made for it.
 if (job.task === "insert") globalThis.gc!();
 
+let stopWatching: (() => Promise<Pauses>) | undefined;
 let stopClock = startClock();
 const driver = await (job.client === "orawire" ? withOrawire(job) : withOracledb(job));
 if (job.task !== "start") {
@@ -41,10 +34,15 @@ if (job.task !== "start") {
     driver,
     new Tally(),
   );
-  stopClock = startClock(job.watchesLoop);
+  if (job.watchesLoop) stopWatching = await watchPauses();
+  stopClock = startClock();
 }
 await work(driver, tally);
-const measurement: Measurement = { ...stopClock(), largestBatch: tally.largestBatch };
+const measurement: Measurement = {
+  ...stopClock(),
+  ...(await stopWatching?.()),
+  largestBatch: tally.largestBatch,
+};
 
 await check(job, driver, tally);
 await driver.close();

@@ -24,14 +24,20 @@ export interface Job {
   readonly nodeFlags?: readonly string[];
 }
 
-export interface Measurement {
+export interface Pauses {
+  /** The longest gap between turns of the event loop, in milliseconds. */
+  readonly stall: number;
+  /** The most that the thread itself worked in one gap, garbage collection aside. */
+  readonly busy: number;
+}
+
+/** It has pauses if the job watched the loop. */
+export interface Measurement extends Partial<Pauses> {
   /** User and system time of all threads, in milliseconds. */
   readonly cpu: number;
   readonly wall: number;
   /** The process's peak resident memory, in MB. */
   readonly memory: number;
-  /** The longest gap between turns of the event loop, in milliseconds. */
-  readonly stall: number;
   /** The most rows in one batch, the first aside. */
   readonly largestBatch: number;
 }
