@@ -1,20 +1,13 @@
 import { platform } from "#platform";
 import { DriverError } from "../errors.js";
 import type { TlsSettings, WalletReader } from "../platform/platform.js";
-import type { Wallet, WalletCredential } from "../platform/wallet.js";
+import type { Wallet } from "../platform/wallet.js";
 import { MINUTE } from "../types/calendar.js";
 import type { LogonOptions } from "./logon-options.js";
 import type { NetworkOptions } from "./network-options.js";
 import { DEFAULT_PROXY_PORT, parseProxy, type Proxy } from "./proxy.js";
-import { parseConnectString } from "./target/parse.js";
 import { resolveTarget } from "./target/resolve.js";
-import type {
-  Address,
-  Description,
-  ListOptions,
-  ParsedTarget,
-  ResolvedTarget,
-} from "./target/target.js";
+import type { Address, Description, ListOptions, ResolvedTarget } from "./target/target.js";
 
 const DEFAULT_KEEP_ALIVE_MS = 60_000;
 
@@ -66,14 +59,10 @@ export class Route {
     const written = { user, password, externalAuth };
     const mayLook = this.options.wallet || target.settings.walletOverride;
     if (password || options.accessToken || !mayLook) return written;
-    const name = (target.alias ?? this.options.connectString ?? "").replace(/^\s*\/@/, "");
     const wallet = await this.wallet(this.descriptions[0]!);
-    const entries =
-      wallet?.credentials.filter((entry) => !user || sameName(entry.user, user)) ?? [];
-    // Aliases of one database often stand for different accounts, so an alias goes by name alone.
-    const stored =
-      entries.find((entry) => sameName(entry.connectString, name)) ??
-      (target.alias || options.externalAuth ? undefined : storedFor(target, entries));
+    const { connectString } = this.options;
+    const wanted = { target, connectString, user, byNameAlone: options.externalAuth };
+    const stored = wallet && (await walletReader()).storedLogin(wallet, wanted);
     return stored ? { user: stored.user, password: stored.password, externalAuth: false } : written;
   }
 
@@ -144,39 +133,4 @@ async function walletReader(): Promise<WalletReader> {
   throw new DriverError("UNSUPPORTED", "Wallets cannot be used on this runtime.", {
     reason: "no-wallets",
   });
-}
-
-/** The entry that spells the target another way, unless several users have one. */
-function storedFor(
-  target: ResolvedTarget,
-  entries: readonly WalletCredential[],
-): WalletCredential | undefined {
-  const found = entries.filter(({ connectString }) => {
-    try {
-      return destinationOf(parseConnectString(connectString)) === destinationOf(target);
-    } catch {
-      // A wallet may store a login under any text.
-      return false;
-    }
-  });
-  return found.every(({ user }) => sameName(user, found[0]!.user)) ? found[0] : undefined;
-}
-
-/** All that decides which database answers. */
-function destinationOf(target: ParsedTarget): string {
-  return JSON.stringify(
-    (target.descriptions ?? [target]).map(
-      ({ addresses, serviceName, sid, instanceName, connectData }) => [
-        addresses,
-        serviceName,
-        sid,
-        instanceName,
-        connectData,
-      ],
-    ),
-  ).toLowerCase();
-}
-
-function sameName(left: string, right: string): boolean {
-  return left.trim().toUpperCase() === right.trim().toUpperCase();
 }

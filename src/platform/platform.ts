@@ -3,7 +3,7 @@ import type { ByteStream } from "../net/stream.js";
 import type { Configure } from "../net/target/configure.js";
 import type { ConfigFolder, FileSource } from "../net/target/target.js";
 import type { Crypto } from "../protocol/crypto.js";
-import type { Wallet, WalletSource } from "./wallet.js";
+import type { LoginWanted, Wallet, WalletCredential, WalletSource } from "./wallet.js";
 
 /** How the client appears in the listener's log and in V$SESSION. */
 export interface ClientIdentity {
@@ -53,6 +53,7 @@ export interface Socket extends ByteStream {
 export interface WalletReader {
   loadWallet(source: WalletSource, password?: string): Promise<Wallet>;
   walletFolder(source: WalletSource): Promise<ConfigFolder | undefined>;
+  storedLogin(wallet: Wallet, wanted: LoginWanted): WalletCredential | undefined;
 }
 
 export interface DiagnosticsChannel {

@@ -1,3 +1,5 @@
+import type { ResolvedTarget } from "../net/target/target.js";
+
 /** A user and password that a wallet stores for one connect string. */
 export interface WalletCredential {
   /** The alias or connect string that the credential was stored under. */
@@ -5,6 +7,16 @@ export interface WalletCredential {
   readonly user: string;
   /** Not enumerable: logs, JSON and `...` leave it out. */
   readonly password: string;
+}
+
+/** Which stored login a connection is after. */
+export interface LoginWanted {
+  readonly target: ResolvedTarget;
+  /** As it was written. */
+  readonly connectString: string | undefined;
+  readonly user: string | undefined;
+  /** An entry that spells the target another way does not count. */
+  readonly byNameAlone: boolean | undefined;
 }
 
 /** What a wallet holds. Keys and certificates are PEM text, ready for node:tls. */

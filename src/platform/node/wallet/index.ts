@@ -7,6 +7,8 @@ import { pemText, readPem } from "./pem.js";
 import { openSource } from "./source.js";
 import { isSso, readSso } from "./sso.js";
 
+export { storedLogin } from "./stored-login.js";
+
 const SSO = "cwallet.sso";
 const P12 = "ewallet.p12";
 const PEM = "ewallet.pem";
