@@ -1,4 +1,4 @@
-import { build } from "rolldown";
+import { build, type Plugin } from "rolldown";
 import { esmExternalRequirePlugin } from "rolldown/plugins";
 import { ENTRIES, ROOT, sourceOf } from "../entries.js";
 import { inlineConstants } from "./constants.js";
@@ -6,6 +6,16 @@ import { DIST, inputOptions, isExternal, write } from "./shared.js";
 
 /** What iconv-lite requires of Node. */
 const NODE_MODULES = ["buffer", "stream", "string_decoder"];
+
+/** Inlining a constant leaves its import bare, and esbuild warns of that in a linked package. */
+const withoutBareImports: Plugin = {
+  name: "without-bare-imports",
+  generateBundle(_, bundle) {
+    for (const file of Object.values(bundle)) {
+      if (file.type === "chunk") file.code = file.code.replace(/^import "\.[^"]+";\n/gm, "");
+    }
+  },
+};
 
 /**
  * ESM for bundlers, a file for each module so that unused features drop out whole.
@@ -24,6 +34,7 @@ export async function buildForBundlers(platform: string, folder: string): Promis
     plugins: [
       common.plugins,
       inlineConstants,
+      withoutBareImports,
       esmExternalRequirePlugin({ external: NODE_MODULES }),
     ],
     optimization: { inlineConst: { mode: "all" } },
