@@ -80,10 +80,10 @@ async function measureAll(targets: Partial<Targets>): Promise<void> {
     runFresh(program, { ...plan, client, target: targets[plan.via ?? "plain"] }, plan.nodeFlags);
 
   for (const workload of comparisons) {
-    const { plan, metric, untuned } = workload;
+    const { plan, metric, untuned, repeats = 1 } = workload;
     console.error(`Running ${workload.name}`);
     const paired = await measurePairs(
-      rounds,
+      rounds * repeats,
       async () => (await run("orawire", plan))[metric],
       async () => (await run("oracledb", untuned ? plan : { ...plan, batch }))[metric],
     );

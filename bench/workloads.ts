@@ -18,6 +18,8 @@ export interface Comparison extends Workload {
   readonly target?: number;
   /** oracledb is left at its defaults. */
   readonly untuned?: boolean;
+  /** A run this short needs several times the rounds for a steady median. */
+  readonly repeats?: number;
 }
 
 const STREAM: Plan = { task: "orders", count: 1_000_000 };
@@ -72,6 +74,7 @@ export const COMPARISONS: readonly Comparison[] = [
     plan: { task: "start", count: 1 },
     metric: "wall",
     target: 2,
+    repeats: 5,
   },
 ];
 
