@@ -29,6 +29,9 @@ export function inputOptions(platform: string): InputOptions {
     ["node-forge", `${ROOT}scripts/shims/node-forge.js`],
     ...ENTRIES.map(({ specifier, module }) => [specifier, sourceOf(module)] as const),
   ]);
+  if (platform === "cloudflare") {
+    aliases.set("./row-generator.js", `${ROOT}scripts/shims/row-generator.js`);
+  }
   return {
     cwd: ROOT,
     external: isExternal,
