@@ -59,7 +59,8 @@ export class RowGroups {
     const rows: unknown[][] = [];
     const keys: BindKeys[] = [];
     const batch = newBatch && this.values && isReady(this.values) ? newBatch() : undefined;
-    while (batch ? this.encode(batch) : this.keep(rows, keys)) this.read(iterator.next());
+    if (batch) this.fill(batch, iterator);
+    else while (this.keep(rows, keys)) this.read(iterator.next());
     return { start, rows, keys, batch, last: !this.values };
   }
 
@@ -92,10 +93,12 @@ export class RowGroups {
     }
   }
 
-  private encode(batch: BindBatch): boolean {
-    const { values } = this;
-    if (!values || batch.count >= this.maxRows || batch.size >= GROUP_BUDGET) return false;
-    return isReady(values) && batch.add(values, this.row);
+  /** Nothing follows the loop: V8 compiles it while it runs, and would drop that code at its end. */
+  private fill(batch: BindBatch, iterator: Iterator<unknown>): void {
+    while (this.values && batch.count < this.maxRows && batch.size < GROUP_BUDGET) {
+      if (!isReady(this.values) || !batch.add(this.values, this.row)) return;
+      this.read(iterator.next());
+    }
   }
 
   private keep(rows: unknown[][], keys: BindKeys[]): boolean {
