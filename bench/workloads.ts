@@ -45,6 +45,7 @@ export const COMPARISONS: readonly Comparison[] = [
     plan: { task: "all", count: 200_000 },
     metric: "cpu",
     target: 4,
+    repeats: 3,
   },
   {
     name: "insert",
@@ -52,6 +53,7 @@ export const COMPARISONS: readonly Comparison[] = [
     plan: { task: "insert", count: 100_000, nodeFlags: ["--expose-gc"] },
     metric: "cpu",
     target: 5,
+    repeats: 3,
   },
   {
     name: "one",

@@ -1,5 +1,6 @@
 // Runs one job in this fresh process, and prints its measurement.
 import type { Job, Measurement, Pauses } from "../harness/job.js";
+import { peakMemory } from "../harness/memory.js";
 import { watchPauses } from "./pauses.js";
 import { check, prepare, Tally } from "./tasks.js";
 import { withOracledb } from "./with-oracledb.js";
@@ -9,14 +10,13 @@ import { withOrawire } from "./with-orawire.js";
 const WARM_UP_SHARE = 0.2;
 const WARM_UP_LIMIT = 100_000;
 
-function startClock(): () => Pick<Measurement, "cpu" | "wall" | "memory"> {
+function startClock(): () => Pick<Measurement, "cpu" | "wall"> {
   const cpuBefore = process.cpuUsage();
   const start = performance.now();
   return () => {
     const wall = performance.now() - start;
     const { user, system } = process.cpuUsage(cpuBefore);
-    const memory = (process.resourceUsage().maxRSS * 1024) / 1e6;
-    return { cpu: (user + system) / 1000, wall, memory };
+    return { cpu: (user + system) / 1000, wall };
   };
 }
 
@@ -41,6 +41,7 @@ await work(driver, tally);
 const measurement: Measurement = {
   ...stopClock(),
   ...(await stopWatching?.()),
+  memory: (await peakMemory()) / 1e6,
   largestBatch: tally.largestBatch,
 };
 

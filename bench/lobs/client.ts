@@ -3,6 +3,7 @@ import { strict as assert } from "node:assert";
 import { Readable, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { connect, createLob, type Lob } from "../../src/index.js";
+import { peakMemory } from "../harness/memory.js";
 
 const MB = 1024 * 1024;
 const STREAMED = 1024 * MB;
@@ -14,7 +15,7 @@ const INLINE_TOTAL = 500 * MB;
 /** `task` is "stream", "inline", or one call of so many megabytes, such as "once:10". */
 const [url, task, type] = process.argv.slice(2) as [string, string, "CLOB" | "BLOB"];
 const db = await connect(url, { statementCacheSize: 0 });
-const peak = (): number => Math.round(process.resourceUsage().maxRSS / 1024);
+const peak = async (): Promise<number> => Math.round((await peakMemory()) / 2 ** 20);
 
 /** The client's own processor time, which leaves out the server's and that of other programs. */
 async function timed(work: () => Promise<unknown>): Promise<number> {
@@ -29,12 +30,12 @@ function* chunks(): Generator<Buffer> {
 }
 
 async function stream(): Promise<object> {
-  const atStart = peak();
+  const atStart = await peak();
   const lob: Lob = await (type === "CLOB" ? createLob(db, type) : createLob(db, type));
   // The declarations of Node 20 do not know that its pipeline takes a web stream here.
   const writable = lob.writable() as unknown as Writable;
   const up = await timed(() => pipeline(Readable.from(chunks()), writable));
-  const afterWrite = peak();
+  const afterWrite = await peak();
   assert.equal(await lob.length(), STREAMED);
   let size = 0;
   const sink = new Writable({
@@ -50,7 +51,7 @@ async function stream(): Promise<object> {
     "read s": +(down / 1000).toFixed(1),
     "peak MB at start": atStart,
     "after write": afterWrite,
-    "after read": peak(),
+    "after read": await peak(),
   };
 }
 
