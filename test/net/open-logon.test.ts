@@ -88,7 +88,9 @@ describe("CN-12: credentials that a wallet stores", () => {
       { connectString: listener.url, user: "scott", password: "tiger" },
     ];
     const loadWallet = vi.fn(async () => ({ ca: [], credentials }));
+    const reader = await platform.wallets();
     vi.spyOn(platform, "wallets").mockResolvedValue({
+      ...reader,
       loadWallet,
       walletFolder: async () => undefined,
     });
