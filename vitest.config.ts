@@ -19,13 +19,13 @@ export default defineConfig(({ mode }) => ({
   test: {
     setupFiles: ["test/support/setup.ts"],
     hookTimeout: 60_000,
+    // The default keeps a core free, which on two cores leaves one worker.
+    maxWorkers: "100%",
     ...(mode === "packed"
       ? {
           include: PACKED,
           globalSetup: "test/package/install.ts",
           testTimeout: 180_000,
-          // These mostly wait for other programs, so no core need be kept free.
-          maxWorkers: "100%",
         }
       : {
           include: ["test/**/*.test.ts"],
