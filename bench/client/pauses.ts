@@ -22,15 +22,16 @@ export async function watchPauses(): Promise<() => Promise<Pauses>> {
     await new Promise((resolve) => setTimeout(resolve, REPORT_DELAY_MS));
     observer.disconnect();
     const longest = { stall: 0, busy: 0 };
-    ticks.reduce((last, tick) => {
+    let last = ticks[0]!;
+    for (const tick of ticks.slice(1)) {
       let busy = tick.worked - last.worked;
       while (collections[0] && collections[0].startTime < tick.at) {
         busy -= collections.shift()!.duration;
       }
       longest.stall = Math.max(longest.stall, tick.at - last.at);
       longest.busy = Math.max(longest.busy, busy);
-      return tick;
-    });
+      last = tick;
+    }
     return longest;
   };
 }

@@ -15,7 +15,7 @@ const INLINE_TOTAL = 500 * MB;
 /** `task` is "stream", "inline", or one call of so many megabytes, such as "once:10". */
 const [url, task, type] = process.argv.slice(2) as [string, string, "CLOB" | "BLOB"];
 const db = await connect(url, { statementCacheSize: 0 });
-const peak = async (): Promise<number> => Math.round((await peakMemory()) / 2 ** 20);
+const peak = async (): Promise<number> => Math.round((await peakMemory()) / MB);
 
 /** The client's own processor time, which leaves out the server's and that of other programs. */
 async function timed(work: () => Promise<unknown>): Promise<number> {
