@@ -116,11 +116,16 @@ export function exactVector({ dimensions, format, sparse }: VectorShape): Encode
   };
 }
 
+/** The nanoseconds in the last digit that a column keeps. `**` alone gives a double, whose `%` is slow. */
+function fractionStep(scale: number): number {
+  return (10 ** (NANOSECOND_SCALE - scale)) | 0;
+}
+
 export function exactMoment(column: Declared, context: ValueContext): Encode {
   const isDate = column.type === OracleType.Date;
   // Written as a TIMESTAMP, a DATE shows the fraction that it would have lost.
   const encode = encoderFor(isDate ? { ...column, type: OracleType.Timestamp } : column, context);
-  const step = 10 ** (NANOSECOND_SCALE - (isDate ? 0 : column.scale));
+  const step = fractionStep(isDate ? 0 : column.scale);
   return (out, value) => {
     const start = out.length;
     encode(out, value);
@@ -142,7 +147,7 @@ export function exactInterval(column: Declared, context: ValueContext): Encode {
     encode(out, value);
     const field = (offset: number): number => readInt32(out.bytes, start + offset) ^ INTERVAL_BIAS;
     if (Math.abs(field(0)) >= 10 ** precision) throw tooLarge(type);
-    if (hasFraction && field(FRACTION_OFFSET) % 10 ** (NANOSECOND_SCALE - scale) !== 0) {
+    if (hasFraction && field(FRACTION_OFFSET) % fractionStep(scale) !== 0) {
       throw inexact(type);
     }
   };

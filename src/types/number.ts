@@ -176,37 +176,47 @@ function writeParts(out: Writer, { negative, digits, point }: DecimalParts): voi
   if (pairs > MAX_PAIRS) {
     throw valueError("too-many-digits", "the value has more digits than NUMBER holds (39 or 40).");
   }
-  out.uint8((exponent + EXPONENT_BIAS) ^ (negative ? 0xff : 0));
+  const start = out.length;
+  out.uint8(exponent + EXPONENT_BIAS);
   for (let at = 0; at < aligned.length; at += 2) {
-    const pair = Number(aligned[at]) * 10 + Number(aligned[at + 1] ?? 0);
-    out.uint8(negative ? NEGATIVE_BASE - pair : pair + 1);
+    out.uint8(Number(aligned[at]) * 10 + Number(aligned[at + 1] ?? 0) + 1);
   }
-  if (negative && pairs < MAX_PAIRS) out.uint8(TERMINATOR);
+  if (negative) negate(out, start);
+}
+
+/** Fills `bytes` from `start` up to `end` with the pairs of a 32-bit integer. */
+function setPairs(bytes: Uint8Array, start: number, end: number, integer: number): void {
+  for (let at = end - 1; at >= start; at--) {
+    const rest = (integer / 100) | 0;
+    bytes[at] = integer - rest * 100 + 1;
+    integer = rest;
+  }
 }
 
 /** Writes `mantissa`, a positive safe integer, divided by 100^`scale`. */
 function writeScaled(out: Writer, negative: boolean, mantissa: number, scale: number): void {
-  let pairs = 1;
-  while (mantissa >= POWERS[pairs]!) pairs++;
-  out.reserve(pairs + 2);
+  out.reserve(MAX_SIZE);
   const { bytes, length: start } = out;
-  bytes[start] = (pairs - 1 - scale + EXPONENT_BIAS) ^ (negative ? 0xff : 0);
-
   // In two halves of four pairs, so that the loop divides 32-bit integers.
-  const high = mantissa < 1e8 ? 0 : Math.floor(mantissa / 1e8);
-  let rest = (mantissa - high * 1e8) | 0;
-  let end = 0;
-  for (let index = 0; index < pairs; index++) {
-    if (index === 4) rest = high | 0;
-    const next = (rest / 100) | 0;
-    const pair = rest - next * 100;
-    rest = next;
-    const at = start + pairs - index;
-    if (end === 0 && pair !== 0) end = at + 1;
-    bytes[at] = negative ? NEGATIVE_BASE - pair : pair + 1;
-  }
-  if (negative) bytes[end++] = TERMINATOR;
+  const high = mantissa < 1e8 ? 0 : Math.floor(mantissa / 1e8) | 0;
+  const low = (mantissa - high * 1e8) | 0;
+  const top = high || low;
+  const pairs = (high ? 4 : 0) + (top < 1e4 ? (top < 100 ? 1 : 2) : top < 1e6 ? 3 : 4);
+  let end = start + 1 + pairs;
+  bytes[start] = pairs - 1 - scale + EXPONENT_BIAS;
+  setPairs(bytes, high ? end - 4 : start + 1, end, low);
+  if (high) setPairs(bytes, start + 1, end - 4, high);
+  while (bytes[end - 1] === 1) end--;
   out.length = end;
+  if (negative) negate(out, start);
+}
+
+/** Turns the positive NUMBER that was last written into its negative. */
+function negate(out: Writer, start: number): void {
+  const { bytes, length } = out;
+  bytes[start]! ^= 0xff;
+  for (let at = start + 1; at < length; at++) bytes[at] = NEGATIVE_BASE - (bytes[at]! - 1);
+  if (length - start <= MAX_PAIRS) out.uint8(TERMINATOR);
 }
 
 function writeDouble(out: Writer, value: number): void {

@@ -51,11 +51,7 @@ export class RowStream {
 
   /** After it throws, the stream is of no further use. */
   add(values: readonly unknown[]): void {
-    if (!this.allowsFast || !this.addFast(values)) this.addPieces(values);
-  }
-
-  /** Returns false, having added nothing, if the row is too large for one piece. */
-  private addFast(values: readonly unknown[]): boolean {
+    if (!this.allowsFast) return this.addPieces(values);
     const { out, formats } = this;
     const start = out.length;
     out.reserve(FAST_HEADER_SIZE);
@@ -76,14 +72,13 @@ export class RowStream {
     const size = out.length - start;
     if (size - FAST_HEADER_SIZE > MAX_PIECE_SIZE) {
       out.length = start;
-      return false;
+      return this.addPieces(values);
     }
     const { bytes } = out;
     bytes[start] = FAST_FLAGS;
     bytes[start + 1] = size >> 8;
     bytes[start + 2] = size;
     bytes[start + 3] = formats.length;
-    return true;
   }
 
   private addPieces(values: readonly unknown[]): void {

@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import {
   bind,
@@ -63,6 +64,25 @@ describe("a call stores the values of its moment", () => {
     expect(read.map(({ ID, DAY, BYTES }) => [ID, DAY.nanoseconds, BYTES[0]])).toEqual(
       [1, 2, 3].map((id) => [id, id * 1_000_001, id]),
     );
+  });
+
+  test("in a direct load of dates, whichever of them change", async () => {
+    const { db } = await world();
+    const shared = new Date(1);
+    const days = [shared, new Date(2), new Timestamp(3), runInNewContext("new Date(4)"), shared];
+    const loaded = directLoad(
+      db,
+      TARGET,
+      days.map((day, id) => [id, day, null]),
+    );
+    for (const day of days.slice(2)) day.setTime(NaN);
+    await loaded;
+    const read = await db.query("select day from t order by id");
+    expect(read.map(({ DAY }) => DAY.getTime())).toEqual([1, 2, 3, 4, 1]);
+
+    const refused = failureOf(directLoad(db, TARGET, [[5, shared, null]]));
+    shared.setTime(5);
+    expect(await refused).toMatchObject({ code: "VALUE", reason: "invalid-date" });
   });
 
   test("in JSON, LOBs, messages and a scrolling query", async () => {

@@ -2,7 +2,7 @@ import { DriverError } from "../../../errors.js";
 import type { ColumnDescription } from "../../../protocol/describe.js";
 import type { RowStream } from "../../../protocol/direct-path/stream.js";
 import type { RowInput } from "../../statements/binds/row-input.js";
-import { KeptValues } from "./kept-values.js";
+import { KeptRows } from "./kept-rows.js";
 import { withoutQuotes } from "./target.js";
 
 /** A round trip ends with the row that brings it to this many bytes. */
@@ -22,8 +22,8 @@ export class RowFeed {
   private readonly input: RowInput;
   private readonly keys: readonly string[];
   private readonly values: unknown[];
-  /** The values of a collection as they were when the call was made, row after row. */
-  private kept: KeptValues | undefined;
+  /** The rows of a collection as they were when the call was made. */
+  private kept: KeptRows | undefined;
   /** Why the row after those cannot be read. */
   private keptFailure: unknown;
 
@@ -73,25 +73,20 @@ export class RowFeed {
 
   private keep(rows: readonly unknown[]): void {
     const { length } = rows;
-    const kept = (this.kept = new KeptValues(length * this.keys.length));
+    const kept = (this.kept = new KeptRows(length * this.keys.length));
     try {
-      for (; this.count < length; this.count++) {
-        const values = this.valuesOf(rows[this.count]);
-        for (let at = 0; at < values.length; at++) kept.add(values[at]);
-      }
+      for (; this.count < length; this.count++) kept.add(this.valuesOf(rows[this.count]));
     } catch (error) {
       this.keptFailure = error;
     }
     this.count = 0;
   }
 
-  private fillFromKept(sink: Sink, kept: KeptValues): void {
+  private fillFromKept(sink: Sink, kept: KeptRows): void {
     const { values } = this;
-    // Each row is encoded before the next is read, so one date for each column serves them all.
-    const dates = values.map(() => new Date(0));
     while (this.wants(sink)) {
-      if (kept.length >= values.length) {
-        for (let at = 0; at < values.length; at++) values[at] = kept.read(dates[at]!);
+      if (!kept.isEmpty) {
+        kept.readInto(values);
         this.add(values, sink);
       } else if (this.keptFailure) throw this.keptFailure;
       else this.input.isFinished = true;
