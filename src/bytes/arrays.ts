@@ -1,5 +1,21 @@
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
+/** Up to this many bytes, a loop is quicker than making the view that `set` needs. */
+const SHORT_COPY = 256;
+
+/** Copies the bytes from `start` up to `end` into `target`, from `at` on. */
+export function copyBytes(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  target: Uint8Array,
+  at: number,
+): void {
+  if (end - start === source.length) target.set(source, at);
+  else if (end - start > SHORT_COPY) target.set(source.subarray(start, end), at);
+  else while (start < end) target[at++] = source[start++]!;
+}
+
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
   let size = 0;
   for (const part of parts) size += part.length;

@@ -1,5 +1,5 @@
 import { ProtocolError } from "../errors.js";
-import { concatBytes } from "./arrays.js";
+import { concatBytes, copyBytes } from "./arrays.js";
 import { CHUNKED_LENGTH, NULL_LENGTH } from "./lengths.js";
 import { Reader } from "./reader.js";
 
@@ -34,7 +34,7 @@ export class Inflow extends Reader {
   append(source: Uint8Array, start = 0, end = source.length): void {
     const size = end - start;
     if (this.position === this.end || this.end + size > this.bytes.length) this.makeRoom(size);
-    this.bytes.set(size === source.length ? source : source.subarray(start, end), this.end);
+    copyBytes(source, start, end, this.bytes, this.end);
     this.end += size;
     this.received += size;
   }

@@ -1,3 +1,4 @@
+import { copyBytes } from "./arrays.js";
 import { CHUNKED_LENGTH, MAX_SHORT_LENGTH, NEGATIVE_FLAG } from "./lengths.js";
 import { encodeUtf8 } from "./utf8.js";
 
@@ -89,10 +90,10 @@ export class Writer {
     if (value < 0) this.bytes[head]! |= NEGATIVE_FLAG;
   }
 
-  raw(bytes: Uint8Array): void {
-    this.reserve(bytes.length);
-    this.bytes.set(bytes, this.length);
-    this.length += bytes.length;
+  raw(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    this.reserve(end - start);
+    copyBytes(bytes, start, end, this.bytes, this.length);
+    this.length += end - start;
   }
 
   /** A value behind its length byte, or in chunks if it is too long for one. */

@@ -272,7 +272,7 @@ function toTree({ outline, leaves }: Collector, names: readonly Name[], idSize: 
   const write = (): void => {
     const kind = nodes.uint8();
     if (kind === Outline.Scalar) {
-      return tree.raw(leaves.bytes.subarray(leafStart, (leafStart = nodes.uint32())));
+      return tree.raw(leaves.bytes, leafStart, (leafStart = nodes.uint32()));
     }
     const count = nodes.uint32();
     const isObject = kind === Outline.Object;

@@ -12,6 +12,27 @@ const values = fc
   .map((length) => Uint8Array.from({ length }, (_, at) => at * 7));
 
 describe("Reader and Writer", () => {
+  test("any range of bytes is appended, and no more", () => {
+    const source = Uint8Array.from({ length: 600 }, (_, at) => at * 7);
+    for (const [start, end] of [
+      [0, 600],
+      [0, 0],
+      [5, 9],
+      [1, 257],
+      [1, 258],
+      [0, 599],
+      [344, 600],
+    ]) {
+      const [out, input] = [new Writer(1), new Inflow()];
+      for (let times = 0; times < 2; times++) {
+        out.raw(source, start, end);
+        input.append(source, start, end);
+      }
+      const expected = hex(source.subarray(start, end)).repeat(2);
+      expect([hex(out.view()), hex(input.view(input.remaining))]).toEqual([expected, expected]);
+    }
+  });
+
   test.each([
     ["uint16", 0x1234, "1234"],
     ["uint16le", 0x1234, "3412"],

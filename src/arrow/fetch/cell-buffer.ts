@@ -125,7 +125,7 @@ export class CellBuffer implements RowCode {
     const shift = data.length - start;
     while (this.placeRow(input, shift)) rows.push(null);
     if (input.position === start) return;
-    data.raw(input.bytes.subarray(start, input.position));
+    data.raw(input.bytes, start, input.position);
     // The row reader takes the next row, which may repeat this one.
     for (let column = 0; column < last.values.length; column++) {
       const place = this.count * this.stride + column * PLACE_SIZE;

@@ -133,7 +133,7 @@ export class BindBatch {
     const isSent = (slot: number): boolean =>
       !this.statement.isReturning(slot) && directions?.[slot] !== Direction.Out;
     const copy = (first: number, end: number): void =>
-      out.raw(rows.bytes.subarray(first && valueEnds[first - 1], valueEnds[end - 1]));
+      out.raw(rows.bytes, first && valueEnds[first - 1], valueEnds[end - 1]);
     if (!slots.some((_, slot) => isSent(slot))) return;
     if (!this.isPlsql) return copy(from, to);
     for (let index = from * slots.length; index < to * slots.length; index++) {
