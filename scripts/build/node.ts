@@ -35,6 +35,8 @@ export async function buildForNode(): Promise<string[]> {
       // Jest and other CommonJS sandboxes have no `import()`.
       dynamicImportInCjs: false,
       comments: false,
+      // One other character makes Node decode the whole file, and hold it in two bytes for each.
+      charset: "ascii",
       intro: ({ name }) => peerCheck(ENTRIES.find((entry) => stemOf(entry) === name)),
       ...SOURCE_MAPS,
       // Start-up reads one file, however many entry points share its parts.
