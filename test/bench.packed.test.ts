@@ -10,3 +10,9 @@ test("the benchmark runs its workloads, and prints their table", async () => {
   const titles = ["Stream 10 columns", "A service", "executeMany", "Arrow batches"];
   for (const title of titles) expect(printed).toContain(`| ${title}`);
 });
+
+test("it compares this tree with another build", async () => {
+  const args = ["bench/against.ts", ROOT, "start", "blob", "--rounds", "1"];
+  const printed = await run(`${ROOT}node_modules/.bin/tsx`, args, ROOT);
+  expect(printed).toMatch(/\| start \| \d+ ms \| \d+ ms \| \d\.\d\d .*\n\| blob \| \d+ ms/);
+});

@@ -2,38 +2,49 @@ import { execFile, fork } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { build } from "esbuild";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
-/** A temporary project with oracledb and a fresh build of orawire installed. It goes on exit. */
+/** A temporary project with oracledb and a build of orawire installed. It goes on exit. */
 export class Stage {
   readonly folder = mkdtempSync(join(tmpdir(), "orawire-bench-"));
+
+  private constructor() {
+    process.on("exit", () => rmSync(this.folder, { recursive: true, force: true }));
+  }
+
+  /** With the package that is already built in `folder`. */
+  static with(folder: string): Stage {
+    return new Stage().link(resolve(folder));
+  }
 
   /** Builds from a copy of the sources, so that neither dist/ nor a later edit plays a part. */
   static async create(): Promise<Stage> {
     const stage = new Stage();
-    process.on("exit", () => rmSync(stage.folder, { recursive: true, force: true }));
     const source = join(stage.folder, "source");
     for (const name of ["src", "scripts", "package.json", "tsconfig.json"]) {
       cpSync(join(ROOT, name), join(source, name), { recursive: true });
     }
     symlinkSync(join(ROOT, "node_modules"), join(source, "node_modules"), "junction");
     await (await import(pathToFileURL(join(source, "scripts/build/node.ts")).href)).buildForNode();
+    return stage.link(source);
+  }
 
-    const modules = join(stage.folder, "node_modules");
+  private link(orawire: string): this {
+    const modules = join(this.folder, "node_modules");
     mkdirSync(modules);
-    symlinkSync(source, join(modules, "orawire"), "junction");
+    symlinkSync(orawire, join(modules, "orawire"), "junction");
     symlinkSync(join(ROOT, "node_modules/oracledb"), join(modules, "oracledb"), "junction");
-    return stage;
+    return this;
   }
 
   /** Turns a TypeScript program into one file that plain Node runs here, and gives its path. */
   async install(entry: string): Promise<string> {
-    const outfile = join(this.folder, `${basename(entry, ".ts")}.mjs`);
+    const outfile = join(this.folder, entry.replace(/\.ts$/, ".mjs"));
     await build({
       entryPoints: [join(ROOT, entry)],
       outfile,
