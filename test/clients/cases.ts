@@ -40,6 +40,12 @@ export const CASES = [
   { name: "cancel", expected: [true, "alive"], since: 12 },
 ];
 
+const only = (name, pick) => (request) => (request.name === name ? [pick(request.fields)] : []);
+
+const createQueue = (name, more = "") =>
+  `begin dbms_aqadm.create_queue_table('${name}_table', 'RAW'${more}); ` +
+  `dbms_aqadm.create_queue('${name}', '${name}_table'); dbms_aqadm.start_queue('${name}'); end;`;
+
 /** Cases for JDBC and orawire alone. */
 export const JDBC_CASES = [
   {
@@ -59,9 +65,19 @@ export const JDBC_CASES = [
   },
   { name: "savepoint", expected: [1] },
   { name: "nationalLob", expected: [4, "本語"] },
+  {
+    name: "queue",
+    expected: [70_000, "second", -3, 3600, "c", "d", "a", 1, true],
+    setup: [createQueue("jobs"), createQueue("news", ", multiple_consumers => true")],
+    // The server picks the ids.
+    sent: (request) => [
+      ...only("enqueue", (fields) => fields)(request),
+      ...only("dequeue", (fields) => ({ ...fields, id: fields.id?.length }))(request),
+    ],
+  },
+  { name: "queueAutoCommit", expected: ["a", true], setup: [createQueue("jobs")] },
 ];
 
-const only = (name, pick) => (request) => (request.name === name ? [pick(request.fields)] : []);
 const Scroll = { Direction: 10, Row: 11 };
 
 /** For python-oracledb and orawire alone. `sent` picks what both must send alike from a request. */
@@ -86,10 +102,7 @@ export const PYTHON_CASES = [
   {
     name: "queueModes",
     expected: ["a", "a", "b"],
-    setup: [
-      "begin dbms_aqadm.create_queue_table('jobs_table', 'RAW'); end;",
-      "begin dbms_aqadm.create_queue('jobs', 'jobs_table'); dbms_aqadm.start_queue('jobs'); end;",
-    ],
+    setup: [createQueue("jobs")],
     sent: only("dequeue", (fields) => fields),
   },
   { name: "twoPhase", expected: [false, true, "sale-1", 0, 1] },

@@ -16,6 +16,7 @@ const LONG_TEXT = "zoë 😀 ".repeat(10_000);
 
 const query = async (db, ...call) => (await db.query(...call)).flatMap(Object.values);
 const update = async (db, ...call) => (await db.execute(...call)).rowsAffected;
+const textOf = ({ payload }) => Buffer.from(payload).toString();
 const errorOf = (call) =>
   call.then(
     () => "no error",
@@ -208,6 +209,38 @@ export const ORAWIRE_CASES = {
   async *directLoadNclob(db) {
     await directLoad(db, { table: "notes", columns: ["id", "text"] }, [[1, "日本語"]]);
     yield* await query(db, "select text from notes");
+  },
+
+  async *queue(db) {
+    const [jobs, news] = [openQueue(db, "JOBS"), openQueue(db, "NEWS")];
+    const put = (queue, payload, correlation, more = {}) =>
+      queue.enqueue({ payload, correlation, expiration: 3_600_000, ...more });
+    await db.begin();
+    const id = await put(jobs, "a", "first");
+    await put(jobs, "b".repeat(70_000), "second", { priority: -3 });
+    await put(jobs, "c", "third", { priority: 5 });
+    await put(news, "d", "fourth", { recipients: ["READER"] });
+    await db.commit();
+    const { payload, correlation, priority, expiration } = await jobs.dequeue({
+      correlation: "sec%",
+    });
+    yield* [payload.length, correlation, priority, expiration / 1000];
+    yield textOf(await jobs.dequeue({ condition: "tab.priority = 5" }));
+    yield textOf(await news.dequeue({ consumer: "READER" }));
+    await db.begin();
+    yield textOf(await jobs.dequeue({ id }));
+    await db.rollback();
+    yield (await jobs.dequeue()).attempts;
+    yield (await jobs.dequeue()) === undefined;
+  },
+
+  async *queueAutoCommit(db) {
+    const jobs = openQueue(db, "JOBS");
+    await jobs.enqueue({ payload: "a" });
+    await db.rollback();
+    yield textOf(await jobs.dequeue());
+    await db.rollback();
+    yield (await jobs.dequeue()) === undefined;
   },
 
   async *queueModes(db) {

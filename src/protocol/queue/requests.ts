@@ -63,6 +63,10 @@ const NO_PROPERTIES: Properties = {
   exceptionQueue: "",
 };
 
+/**
+ * Here and in a dequeue, each name has a length byte because our negotiation asks for that. Clients
+ * that do not ask, such as JDBC, send names bare. The release makes no difference.
+ */
 export function encodeEnqueue(
   out: Writer,
   call: CallState,

@@ -9,6 +9,7 @@ import { type Call, defineFunction } from "../calls/call.js";
 import { imageFromWire, imageToWire } from "../calls/object-images.js";
 import { ora } from "../ora.js";
 import { typeIdOf } from "../wire/describe.js";
+import { writeValue } from "../wire/end-of-call.js";
 import { writeObject } from "../wire/objects.js";
 import {
   type Addressed,
@@ -38,7 +39,7 @@ function queueFor({ database, session }: Call, { queue: given, typeId }: Address
   return queue;
 }
 
-function enqueue(call: Call, request: Enqueue): Promise<Uint8Array> {
+async function enqueue(call: Call, request: Enqueue): Promise<Uint8Array> {
   const { session } = call;
   const queue = queueFor(call, request);
   const type = queue.table.payload;
@@ -46,7 +47,9 @@ function enqueue(call: Call, request: Enqueue): Promise<Uint8Array> {
     const payload = typeof type === "string" ? sent : imageFromWire(session, type, sent);
     return queue.enqueue(session, { ...message, payload }, message);
   };
-  return session.atomically(async () => Buffer.concat(request.messages.map(add)));
+  const ids = await session.atomically(async () => Buffer.concat(request.messages.map(add)));
+  if (request.commits) session.finishTransaction("commit");
+  return ids;
 }
 
 async function dequeue(call: Call, request: Dequeue, inArray: boolean): Promise<void> {
@@ -65,8 +68,9 @@ async function dequeue(call: Call, request: Dequeue, inArray: boolean): Promise<
     if (inArray) out.ub2(1);
     writePayload(call, queue, request.mode === DequeueMode.discard ? null : entry.payload);
     if (inArray) writeIds(out, entry.id);
-    else out.raw(entry.id);
+    else if (request.wantsId) out.raw(entry.id);
   }
+  if (request.commits) session.finishTransaction("commit");
 }
 
 function writeIds(out: Writer, ids: Uint8Array): void {
@@ -109,7 +113,7 @@ function writePayload(
   const image = new Writer();
   image.uint32(bytes.length);
   image.raw(bytes);
-  out.value(image.view());
+  writeValue(out, layout, image.view());
 }
 
 export const queueFunctions = [
@@ -121,7 +125,7 @@ export const queueFunctions = [
     async run(call, request) {
       const id = await enqueue(call, request);
       call.out.uint8(MessageType.Parameters);
-      call.out.raw(id);
+      if (request.wantsId) call.out.raw(id);
       call.out.ub2(0); // extensions
     },
   }),

@@ -11,10 +11,16 @@ import { malformed, readFields, readSizedText } from "../wire/fields.js";
 const TYPE_ID_SIZE = 16;
 const PAIRS_PER_AGENT = 3;
 const ALL_BITS = 0xffffffff;
+/** Among the delivery flags. JDBC and go-ora set it in auto-commit mode. */
+const COMMIT_FLAG = 0x20;
 
 export interface Addressed {
   readonly queue: string;
   readonly typeId: Uint8Array;
+  /** The session's transaction is committed if the call succeeds. */
+  readonly commits?: boolean;
+  /** The reply to a call for one message has its id. */
+  readonly wantsId?: boolean;
 }
 
 export interface Enqueue extends Addressed {
@@ -60,6 +66,25 @@ function readRecipients(input: Reader, pairs: number): string[] {
   return readPairs(input, pairs).filter((_, index) => index % PAIRS_PER_AGENT === 0);
 }
 
+/** JDBC always sends them, as a NULL of the type ANYDATA. */
+function skipUserProperties(input: Reader): void {
+  input.announcedValue(); // the type's id
+  requireZeros(input, 4); // the object's id, a snapshot, a version and the image's size
+  input.ub2(); // flags
+}
+
+function readFlags(input: Reader): { deliveryFlags: number; commits: boolean } {
+  const flags = input.ub4();
+  return { deliveryFlags: flags & ~COMMIT_FLAG, commits: (flags & COMMIT_FLAG) !== 0 };
+}
+
+/** JDBC leaves room for the message's id only on request. */
+function readWantsId(input: Reader): boolean {
+  const size = readSize(input);
+  if (size !== 0 && size !== MESSAGE_ID_SIZE) malformed("the size of a message's id");
+  return size > 0;
+}
+
 function readProperties(input: Reader, layout: Layout): Properties {
   const head = {
     // python-oracledb sends a negative priority as its unsigned bits.
@@ -74,7 +99,8 @@ function readProperties(input: Reader, layout: Layout): Properties {
   const extensions = input.ub4();
   if (extensions > 0) input.skip(1);
   readPairs(input, extensions);
-  requireZeros(input, 4);
+  if (input.ub4() > 0) skipUserProperties(input);
+  requireZeros(input, 3);
   if (layout.fieldVersion >= FieldVersion.V21_1) input.ub4(); // shard
   return { ...head, exceptionQueue };
 }
@@ -101,7 +127,7 @@ function* readPayload(input: Inflow, typeId: Uint8Array, rawSize: number): Parse
 }
 
 export function* readEnqueue(request: Inflow, layout: Layout): Parse<Enqueue> {
-  const { queue, typeId, rawSize, ...message } = yield* request.whole((input) => {
+  const { queue, typeId, commits, wantsId, rawSize, ...message } = yield* request.whole((input) => {
     const nameSize = readSize(input);
     const properties = readProperties(input, layout);
     const pairs = readSize(input);
@@ -115,8 +141,8 @@ export function* readEnqueue(request: Inflow, layout: Layout): Parse<Enqueue> {
       raw: "pointer",
       rawSize: "ub4",
     });
-    if (readSize(input) !== MESSAGE_ID_SIZE) malformed("the size of a message's id");
-    const deliveryFlags = input.ub4();
+    const wantsId = readWantsId(input);
+    const flags = readFlags(input);
     requireZeros(input, 4, readSize);
     requireZeros(input, 1, readByte);
     requireZeros(input, 3, readSize);
@@ -132,14 +158,15 @@ export function* readEnqueue(request: Inflow, layout: Layout): Parse<Enqueue> {
       ...properties,
       recipients,
       visibility,
-      deliveryFlags,
+      ...flags,
+      wantsId,
       queue: name,
       typeId: id,
       rawSize: has.rawSize,
     };
   });
   const payload = yield* readPayload(request, typeId, rawSize);
-  return { queue, typeId, messages: [{ ...message, payload }] };
+  return { queue, typeId, commits, wantsId, messages: [{ ...message, payload }] };
 }
 
 export function readDequeue(input: Reader, layout: Layout): Dequeue {
@@ -148,15 +175,17 @@ export function readDequeue(input: Reader, layout: Layout): Dequeue {
   const consumerSize = readSize(input);
   const manner = readManner(input);
   const [idSize, correlationSize, typeIdSize] = [readSize(input), readSize(input), readSize(input)];
-  readFields(input, { version: "ub2", wantsPayload: "pointer", wantsId: "pointer", size: "ub4" });
-  const deliveryFlags = input.ub4();
+  readFields(input, { version: "ub2", wantsPayload: "pointer" });
+  const wantsId = readWantsId(input);
+  const flags = readFlags(input);
   const conditionSize = readSize(input);
   requireZeros(input, 1, readSize);
   if (layout.fieldVersion >= FieldVersion.V20_1) requireZeros(input, 1, readByte);
   if (layout.fieldVersion >= FieldVersion.V21_1) input.ub4(); // shard
   return {
     ...manner,
-    deliveryFlags,
+    ...flags,
+    wantsId,
     count: 1,
     queue: readSizedText(input, layout, nameSize),
     consumer: readText(input, layout, consumerSize),

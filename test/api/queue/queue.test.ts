@@ -265,9 +265,10 @@ test("bad input is refused before anything is sent", async () => {
 });
 
 test("a server that is too old is told apart", async () => {
-  const [old, middle] = [await start({ version: "11g" }), await start({ version: "19c" })];
-  expect(() => openQueue(old.db, "jobs")).toThrow("12.1");
-  await expect(openQueue(middle.db, "jobs", { payload: "JSON" }).dequeue()).rejects.toThrow("21c");
+  for (const version of ["11g", "19c"]) {
+    const { db } = await start({ version });
+    await expect(openQueue(db, "jobs", { payload: "JSON" }).dequeue()).rejects.toThrow("21c");
+  }
 });
 
 test("the simulator's queues can be stopped and dropped, in Oracle's order", async () => {

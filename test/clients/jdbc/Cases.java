@@ -1,4 +1,5 @@
 import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
 import java.sql.Blob;
 import java.sql.Clob;
 import java.sql.Connection;
@@ -15,10 +16,16 @@ import java.util.List;
 import java.util.Locale;
 import oracle.jdbc.OracleConnection;
 import oracle.jdbc.OraclePreparedStatement;
+import oracle.jdbc.aq.AQAgent;
+import oracle.jdbc.aq.AQDequeueOptions;
+import oracle.jdbc.aq.AQEnqueueOptions;
+import oracle.jdbc.aq.AQFactory;
+import oracle.jdbc.aq.AQMessage;
 
 /** What Oracle's JDBC driver does in each case of ../cases.ts, which has the expected values. */
 class Cases {
   private static final String LONG_TEXT = "zoë 😀 ".repeat(10_000);
+  private static final byte[] RAW_TYPE_ID = HexFormat.of().parseHex("00".repeat(15) + "17");
 
   private final Connection db;
   private final List<String> seen;
@@ -262,6 +269,85 @@ class Cases {
         see(row.next() && row.getString(3).equals(text));
       }
     }
+  }
+
+  void queue() throws SQLException {
+    db.setAutoCommit(false);
+    byte[] id = enqueue("JOBS", "a", "first", 0);
+    enqueue("JOBS", "b".repeat(70_000), "second", -3);
+    enqueue("JOBS", "c", "third", 5);
+    enqueue("NEWS", "d", "fourth", 0, "READER");
+    db.commit();
+    var byCorrelation = dequeueOptions();
+    byCorrelation.setCorrelation("sec%");
+    var message = dequeue("JOBS", byCorrelation);
+    var properties = message.getMessageProperties();
+    see(message.getPayload().length, properties.getCorrelation(), properties.getPriority());
+    see(properties.getExpiration());
+    var byCondition = dequeueOptions();
+    byCondition.setCondition("tab.priority = 5");
+    seePayload(dequeue("JOBS", byCondition));
+    var byConsumer = dequeueOptions();
+    byConsumer.setConsumerName("READER");
+    seePayload(dequeue("NEWS", byConsumer));
+    db.commit();
+    var byId = dequeueOptions();
+    byId.setDequeueMessageId(id);
+    seePayload(dequeue("JOBS", byId));
+    db.rollback();
+    see(dequeue("JOBS", dequeueOptions()).getMessageProperties().getDequeueAttemptsCount());
+    db.commit();
+    see(dequeue("JOBS", dequeueOptions()) == null);
+  }
+
+  /** With the default options, which do not ask for the message's id. */
+  void queueAutoCommit() throws SQLException {
+    var message = AQFactory.createAQMessage(AQFactory.createAQMessageProperties());
+    message.setPayload(new byte[] {'a'}, RAW_TYPE_ID);
+    ((OracleConnection) db).enqueue("JOBS", new AQEnqueueOptions(), message);
+    db.setAutoCommit(false);
+    db.rollback();
+    db.setAutoCommit(true);
+    seePayload(dequeue("JOBS", new AQDequeueOptions()));
+    db.setAutoCommit(false);
+    db.rollback();
+    see(dequeue("JOBS", dequeueOptions()) == null);
+  }
+
+  private byte[] enqueue(String queue, String text, String correlation, int priority, String... recipients)
+      throws SQLException {
+    var properties = AQFactory.createAQMessageProperties();
+    properties.setCorrelation(correlation);
+    properties.setPriority(priority);
+    properties.setExpiration(3600);
+    var agents = new AQAgent[recipients.length];
+    for (int at = 0; at < agents.length; at++) {
+      agents[at] = AQFactory.createAQAgent();
+      agents[at].setName(recipients[at]);
+    }
+    if (agents.length > 0) properties.setRecipientList(agents);
+    var message = AQFactory.createAQMessage(properties);
+    message.setPayload(text.getBytes(StandardCharsets.UTF_8), RAW_TYPE_ID);
+    var options = new AQEnqueueOptions();
+    options.setRetrieveMessageId(true);
+    ((OracleConnection) db).enqueue(queue, options, message);
+    return message.getMessageId();
+  }
+
+  private static AQDequeueOptions dequeueOptions() throws SQLException {
+    var options = new AQDequeueOptions();
+    options.setWait(AQDequeueOptions.DEQUEUE_NO_WAIT);
+    options.setNavigation(AQDequeueOptions.NavigationOption.FIRST_MESSAGE);
+    options.setRetrieveMessageId(true);
+    return options;
+  }
+
+  private AQMessage dequeue(String queue, AQDequeueOptions options) throws SQLException {
+    return ((OracleConnection) db).dequeue(queue, options, "RAW");
+  }
+
+  private void seePayload(AQMessage message) throws SQLException {
+    see(new String(message.getPayload(), StandardCharsets.UTF_8));
   }
 
   private int update(String sql) throws SQLException {

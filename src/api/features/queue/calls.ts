@@ -1,4 +1,5 @@
 import type { Inflow, Parse } from "../../../bytes/inflow.js";
+import { FieldVersion } from "../../../protocol/layout.js";
 import { ParametersReply } from "../../../protocol/parameters-reply.js";
 import { Navigation, NEVER } from "../../../protocol/queue/codes.js";
 import {
@@ -59,7 +60,7 @@ export async function enqueue(
     }
     const ids: Uint8Array[] = [];
     while (ids.length < encoded.length) {
-      const size = takesArrays(queue) ? MESSAGES_PER_TRIP : 1;
+      const size = takesArrays(operation, queue) ? MESSAGES_PER_TRIP : 1;
       const batch = encoded.slice(ids.length, ids.length + size);
       const body = new ParametersReply((input) =>
         batch.length > 1 ? readEnqueuedArray(input, layout, batch.length) : readEnqueued(input),
@@ -93,7 +94,7 @@ export async function dequeue(
 ): Promise<Message[]> {
   const codec = await codecFor(operation, settings);
   const queue = { name, form: codec.form, typeId: codec.typeId };
-  const size = takesArrays(queue) ? count : 1;
+  const size = takesArrays(operation, queue) ? count : 1;
   const first = selectionOf(options);
   const found = await take(operation, queue, first, size, traits);
   const rest = {
@@ -114,10 +115,10 @@ export async function dequeue(
 
 /**
  * Before 23ai a server cannot dequeue an array of JSON, and some later ones are reported to answer
- * the array calls with ORA-00600, which ends the session.
+ * the array calls with ORA-00600, which ends the session. No source shows those calls on 11.2.
  */
-function takesArrays(queue: QueueTarget): boolean {
-  return queue.form !== "json";
+function takesArrays({ logon }: Operation, queue: QueueTarget): boolean {
+  return queue.form !== "json" && logon.link.call.layout.fieldVersion >= FieldVersion.V12_1;
 }
 
 async function take(

@@ -8,7 +8,7 @@ import { perform } from "../../session/perform.js";
 import type { Scope } from "../../session/scope.js";
 import { allOrNothing, commitMode, transactionRequired } from "../../session/writes.js";
 import { snapshotOf } from "../../statements/binds/snapshot.js";
-import { require12c, textUpTo } from "../server-options.js";
+import { textUpTo } from "../server-options.js";
 import type {
   DequeueOptions,
   EnqueueOptions,
@@ -52,7 +52,6 @@ export function openQueue(db: Transaction, name: string, options?: QueueOptions)
   const { numbers, dates, timeZone } = scope.defaults;
   const defaults: QueueOptions = { numbers, dates, timeZone };
   const queue = { ...withDefaults(defaults, options, queueRules()), name };
-  require12c(scope.session, "Advanced Queuing");
   return {
     name,
     enqueue: async (message, given) => (await put(scope, queue, [message], given))[0]!,
