@@ -3,11 +3,11 @@ import { FunctionCode, MessageType } from "../../protocol/codes.js";
 import { FieldVersion } from "../../protocol/layout.js";
 import { CharsetForm, OracleType } from "../../types/oracle-type.js";
 import { LinkClosed } from "../listener/index.js";
-import { ora } from "../ora.js";
+import { fromTemplate, ora } from "../ora.js";
 import { malformed } from "../wire/fields.js";
 import { LobOperation, type LobRequest, readLobRequest } from "../wire/lob-request.js";
 import { type Call, defineFunction } from "./call.js";
-import { CHUNK_SIZE, OpenMode, toUtf16, toUtf8 } from "./lobs.js";
+import { OpenMode, toUtf16, toUtf8 } from "./lobs.js";
 import { Locator } from "./locator.js";
 
 /** What a read of amount 0 asks for. Oracle's Node driver reads a whole BFILE that way. */
@@ -96,7 +96,7 @@ function operateOnLob(call: Call, request: LobRequest, locator: Locator): Answer
     case LobOperation.Length:
       return { amount: body.length };
     case LobOperation.ChunkSize:
-      return { amount: CHUNK_SIZE };
+      return { amount: lobs.chunkSize(!locator.isTemporary) };
     case LobOperation.Read: {
       const data = body.read(placeOf(sourceOffset), amount || TO_THE_END);
       writeData(call, converts ? toUtf8(data) : data);
@@ -104,12 +104,13 @@ function operateOnLob(call: Call, request: LobRequest, locator: Locator): Answer
     }
     case LobOperation.Write: {
       const data = converts ? toUtf16(request.data) : request.data;
-      lobs.forWriting(locator).write(placeOf(sourceOffset), data);
+      const at = placeOf(sourceOffset);
+      lobs.forRevising(locator).write(at, data);
       return { amount: data.length / body.unit };
     }
     case LobOperation.Trim:
-      if (amount > body.length) throw ora(22926);
-      lobs.forWriting(locator).length = amount;
+      if (amount > lobs.forWriting(locator).length) throw ora(22926);
+      lobs.forRevising(locator).length = amount;
       return {};
     case LobOperation.Append:
     case LobOperation.Copy: {
@@ -124,18 +125,25 @@ function operateOnLob(call: Call, request: LobRequest, locator: Locator): Answer
       if (!lobs.free(locator)) throw ora(22275);
       return {};
     case LobOperation.Open:
-      if (amount !== OpenMode.ReadOnly && amount !== OpenMode.ReadWrite) throw ora(24801);
+      if (amount !== OpenMode.ReadOnly && amount !== OpenMode.ReadWrite) throw badOpenMode(call);
       if (lobs.openModes.has(locator.key)) throw ora(22293);
       lobs.openModes.set(locator.key, amount);
       return {};
     case LobOperation.Close:
-      if (!lobs.openModes.delete(locator.key)) throw ora(22289, "CLOSE");
+      // A real server leaves the operation's name out of this text.
+      if (!lobs.openModes.delete(locator.key)) throw ora(22289, "");
       return {};
     case LobOperation.IsOpen:
       return { flag: lobs.openModes.has(locator.key) };
     default:
       throw ora(22275);
   }
+}
+
+/** 23ai blames the locator. */
+function badOpenMode({ layout }: Call): Error {
+  if (layout.serverFieldVersion < FieldVersion.V23_1) return ora(24801);
+  return fromTemplate(64219, "invalid LOB locator encountered", []);
 }
 
 function operateOnFile(call: Call, request: LobRequest, locator: Locator): Answer {
@@ -150,6 +158,7 @@ function operateOnFile(call: Call, request: LobRequest, locator: Locator): Answe
   };
   switch (request.operation) {
     case LobOperation.FileExists:
+      if (!request.wantsFlag) malformed("kpolob:lobnull 0");
       if (!hasDirectory) throw ora(22285, "FILEEXISTS");
       return { flag: found !== undefined };
     case LobOperation.FileIsOpen:

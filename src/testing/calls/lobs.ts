@@ -6,11 +6,13 @@ import type { Database } from "./database.js";
 import { Locator } from "./locator.js";
 
 export const CHUNK_SIZE = 8132;
+const STORED_CHUNK_SIZE_ON_23AI = 8060;
 export const OpenMode = { ReadOnly: 1, ReadWrite: 2 } as const;
 /** Oracle numbers its single-byte character sets below this, and its fixed-width ones from 1000. */
 const FIRST_VARIABLE_WIDTH_CHARSET = 800;
 const FIRST_FIXED_WIDTH_CHARSET = 1000;
 const MAX_WORKING_COPIES = 8;
+const MAX_OLD_VALUES = 8;
 const MAX_LOB_BYTES = 2 ** 32 - 1;
 const SPACE = Uint8Array.of(0, 0x20);
 
@@ -70,6 +72,8 @@ interface WorkingCopy {
   changed: boolean;
 }
 
+const revisionKey = ({ key, revision }: Locator): string => `${key} ${revision}`;
+
 /**
  * One session's LOBs. The engine stores a LOB whole, so a run of LOB calls works on a copy, and
  * `settle` writes it back before anything else can look.
@@ -78,6 +82,9 @@ export class Lobs {
   readonly temporary = new Map<string, LobBody>();
   readonly openModes = new Map<string, number>();
   private readonly copies = new Map<string, WorkingCopy>();
+  private readonly revisions = new Map<string, number>();
+  /** What stored LOBs held before LOB calls changed them, by key and revision. Oldest first. */
+  private readonly oldValues = new Map<string, LobBody>();
   private readonly database: Database;
   private readonly engine: Session;
   private lastId = 0;
@@ -97,7 +104,14 @@ export class Lobs {
   locate(type: ValueType, { content, origin }: LobCell): Locator {
     if (!origin) return this.create(type, content);
     const transaction = this.engine.inTransaction ? this.engine.transactionId + 1 : 0;
-    return Locator.stored(type, this.isVariable(type), origin, transaction);
+    const locator = Locator.stored(type, this.isVariable(type), origin, transaction);
+    locator.revision = this.revisionOf(locator);
+    return locator;
+  }
+
+  chunkSize(isStored: boolean): number {
+    const is23ai = this.database.engine.database.catalog.release >= 23;
+    return isStored && is23ai ? STORED_CHUNK_SIZE_ON_23AI : CHUNK_SIZE;
   }
 
   free(locator: Locator): boolean {
@@ -107,13 +121,17 @@ export class Lobs {
 
   forReading(locator: Locator): LobBody {
     if (locator.isFile) throw ora(22275);
-    if (!locator.isTemporary) return this.copyOf(locator).body;
+    if (!locator.isTemporary) {
+      return this.oldValues.get(revisionKey(locator)) ?? this.copyOf(locator).body;
+    }
     const body = this.temporary.get(locator.key);
     if (!body) throw ora(22922);
     return body;
   }
 
+  /** A write goes to the current value, which the locator reads from then on. */
   forWriting(locator: Locator): LobBody {
+    if (!locator.isFile && !locator.isTemporary) locator.revision = this.revisionOf(locator);
     const body = this.forReading(locator);
     if (this.openModes.get(locator.key) === OpenMode.ReadOnly) throw ora(22294);
     if (locator.isTemporary) return body;
@@ -125,10 +143,34 @@ export class Lobs {
     return body;
   }
 
+  /**
+   * For a LOB call, whose reply has a new locator. One that a statement gave earlier goes on reading
+   * the old value, so a client that keeps it sees no change.
+   */
+  forRevising(locator: Locator): LobBody {
+    const body = this.forWriting(locator);
+    if (locator.isTemporary) return body;
+    // A copy for each write of a stream would take quadratic time.
+    if (!locator.written) {
+      const old = new LobBody(locator.isText, NO_BYTES);
+      old.write(0, body.read(0, body.length));
+      this.oldValues.set(revisionKey(locator), old);
+      const [oldest] = this.oldValues.keys();
+      if (this.oldValues.size > MAX_OLD_VALUES) this.oldValues.delete(oldest!);
+    }
+    locator.written = true;
+    this.revisions.set(locator.key, ++locator.revision);
+    return body;
+  }
+
   settle(): void {
     const changed = [...this.copies.values()].filter((copy) => copy.changed);
     this.copies.clear();
     for (const { origin, body } of changed) this.engine.writeLob(origin, body.content);
+  }
+
+  private revisionOf({ key }: Locator): number {
+    return this.revisions.get(key) ?? 0;
   }
 
   private copyOf({ key, origin, isText }: Locator): WorkingCopy {

@@ -7,6 +7,8 @@ import { ora } from "../ora.js";
 const At = { Kind: 4, State: 5, Charset: 6, Life: 7, Width: 8, Numbers: 10, FileName: 16 } as const;
 const Kind = { Blob: 0x01, Clob: 0x02, Nclob: 0x04, File: 0x08, Value: 0x20, Temporary: 0x80 };
 const INITIALIZED = 0x08;
+/** Real servers set it in the locator of a column's LOB. */
+const STORED = 0x04;
 /** JDBC tells an NCLOB by this flag. */
 const NATIONAL = 0x40;
 const VARIABLE_WIDTH = 0x80;
@@ -19,6 +21,8 @@ const NUMBERS = [
   [8, 2],
   [10, 6],
 ] as const;
+/** What a write changes in a stored LOB's locator. */
+const Change = { Revision: 26, Written: 30 } as const;
 
 /** A LOB locator. One for a stored LOB holds all that is needed to find it, so it costs nothing. */
 export class Locator {
@@ -44,7 +48,9 @@ export class Locator {
     { table, row, column }: LobOrigin,
     transaction: number,
   ): Locator {
-    return new Locator(blank(Size.Stored, type, variableWidth, [table, row, column, transaction]));
+    const bytes = blank(Size.Stored, type, variableWidth, [table, row, column, transaction]);
+    bytes[At.State]! |= STORED;
+    return new Locator(bytes);
   }
 
   /** The locator that trails a JSON or VECTOR value. Clients skip it. */
@@ -103,6 +109,24 @@ export class Locator {
 
   get transaction(): number {
     return this.number(3);
+  }
+
+  /** How many LOB calls had changed the stored LOB when this locator was given out. */
+  get revision(): number {
+    return this.bytes.readUInt32BE(Change.Revision);
+  }
+
+  set revision(revision: number) {
+    this.bytes.writeUInt32BE(revision, Change.Revision);
+  }
+
+  /** It came back from a write, rather than from a statement. */
+  get written(): boolean {
+    return this.bytes[Change.Written] !== 0;
+  }
+
+  set written(written: boolean) {
+    this.bytes[Change.Written] = Number(written);
   }
 
   get file(): FileCell {

@@ -134,6 +134,44 @@ describeVersions("LOBs", (w) => {
     expect(w.sim.sessions[0].temporaryLobs).toBe(1);
   });
 
+  test("a bad mode cannot open a LOB, and closing it names no operation", async () => {
+    const [[lob]] = await w.rows("select c from t where id = 1");
+    for (const amount of [0, 11]) {
+      const refusal = await errorOf(operate(w.db, 0x8000, lob, { amount }));
+      expect(refusal).toBe(w.version === "23ai" ? 64219 : 24801);
+    }
+    await expect(operate(w.db, 0x10000, lob)).rejects.toThrow("cannot perform  operation on");
+  });
+
+  test("the chunk size of a stored LOB depends on the release", async () => {
+    const [[lob, inSql]] = await w.rows("select c, dbms_lob.getchunksize(c) from t where id = 1");
+    const size = w.version === "23ai" ? 8060 : 8132;
+    expect([await operate(w.db, 0x4000, lob, { amount: 0 }), inSql]).toEqual([size, size]);
+  });
+
+  test("a write or a trim is seen only through the locator that it returns, or a new one", async () => {
+    await w.sim.execute("update t set c = 'draft' where id = 2");
+    const select = async () => (await w.rows("select c from t where id = 2 for update"))[0][0];
+    const read = (lob) => lob._impl.read(1, 99);
+    const [first, writer] = [await select(), await select()];
+    expect(first._impl._locator.toString("hex", 0, 6)).toBe("00700002020c");
+    await writer._impl.write(1, "final");
+    await writer._impl.write(6, "!");
+    const [second, trimmer] = [await select(), await select()];
+    await trimmer._impl.trim(3);
+    expect([await read(first), await read(second)]).toEqual(["draft", "final!"]);
+    expect([await read(trimmer), await read(await select())]).toEqual(["fin", "fin"]);
+    await first._impl.write(4, "e");
+    expect(await read(first)).toBe("fine");
+  });
+
+  test("asking whether a BFILE exists, with no room for the answer, ends the session", async () => {
+    w.sim.addFile("DOCS", "a.txt", "hello");
+    const [[file]] = await w.rows("select bfilename('DOCS', 'a.txt') from dual");
+    const asked = operate(w.db, 0x800, file, { offsets: [1, 0], amount: 1 });
+    await expect(asked).rejects.toThrow("[kpolob:lobnull 0]");
+  });
+
   test("DBMS_LOB changes a row's LOB in place", async () => {
     const [[lob]] = await w.rows("select c from t where id = 2 for update");
     await lob._impl.write(1, "abcdef");

@@ -1,5 +1,5 @@
 import { NO_BYTES } from "../../../bytes/arrays.js";
-import { CHUNK_SIZE, LobBody, toUtf16, toUtf8 } from "../../calls/lobs.js";
+import { LobBody, toUtf16, toUtf8 } from "../../calls/lobs.js";
 import { Locator } from "../../calls/locator.js";
 import { bytesOf, textOf } from "../../engine/values/codec.js";
 import { Types } from "../../engine/values/sql-type.js";
@@ -136,7 +136,12 @@ const OPERATIONS: Readonly<Record<string, (args: Arguments) => Value | void>> = 
   // Opening only defers the upkeep of indexes.
   OPEN: (args) => void args.lob(0),
   CLOSE: (args) => void args.lob(0),
-  GETCHUNKSIZE: (args) => args.lob(0) && fromNumber(CHUNK_SIZE),
+  GETCHUNKSIZE(args) {
+    const lob = args.lob(0);
+    // SQL passes a column's LOB without its origin, so only a locator shows that one is temporary.
+    const isTemporary = lob instanceof Locator && lob.isTemporary;
+    return fromNumber(args.runtime.server.lobs.chunkSize(!isTemporary));
+  },
   GETLENGTH: (args) => (args.isAnyNull ? null : fromNumber(args.read(0).length)),
   SUBSTR: substring,
   INSTR: position,
