@@ -13,7 +13,7 @@ import type { FileCell, TypeName } from "../engine/contract.js";
 import { holdsContent, imageOf, LOB_MARK, partsOf } from "../engine/values/images.js";
 import { ora } from "../ora.js";
 import { isXml } from "../wire/describe.js";
-import { xmlImage, xmlText } from "../wire/objects.js";
+import { withServerHeader, xmlImage, xmlText } from "../wire/objects.js";
 
 const UTF8 = textCodec(CharsetId.Utf8);
 
@@ -70,7 +70,7 @@ export function imageToWire(session: ServerSession, name: TypeName, image: Uint8
   if (isXml(name)) return xml(image);
   const type = session.database.engine.namedTypes.layoutOf(name);
   if (!type) return image;
-  return imageOf(type, partsOf(type, image), (member, bytes) => {
+  const converted = imageOf(type, partsOf(type, image), (member, bytes) => {
     if (member.type === OracleType.Object) return xml(bytes);
     const { type, charsetForm } = member;
     if (holdsContent(member)) {
@@ -79,6 +79,7 @@ export function imageToWire(session: ServerSession, name: TypeName, image: Uint8
     if (member.charsetForm === CharsetForm.None) return bytes;
     return recode(bytes, UTF8, codecOf(session, member.charsetForm));
   });
+  return withServerHeader(converted, type.kind);
 }
 
 const XML_AS_TEXT = { type: OracleType.Varchar, charsetForm: CharsetForm.Database };
