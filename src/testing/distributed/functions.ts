@@ -19,11 +19,13 @@ import type { ServerSession } from "../calls/session.js";
 import { ora } from "../ora.js";
 import { malformed, readFields } from "../wire/fields.js";
 import { writeSync } from "../wire/replies.js";
+import { contextOf, keyInContext } from "./context.js";
 import { type Global, keyOf } from "./transactions.js";
 
 const MAX_ID_SIZE = 64;
 /** Who unset the id: the client's suspend, or the end of the transaction. */
 const ENDED = 0x03;
+const FORGET = 4;
 
 const NAMING = {
   operation: "ub4",
@@ -37,6 +39,7 @@ const NAMING = {
 } as const;
 
 interface Named {
+  /** The key of the transaction that the context stands for. */
   readonly context: string | undefined;
   readonly xid: WireXid | undefined;
 }
@@ -45,12 +48,9 @@ interface Named {
 const announced = new WeakMap<ServerSession, Global | "starting">();
 const detachesAfter = new WeakSet<Call["end"]>();
 
-/** A context is opaque to a client. Here it is the transaction's key. */
 function readNamed(input: Reader, head: Record<keyof typeof NAMING, number>): Named {
   const { formatId, globalSize, branchSize } = head;
-  const context = head.hasContext
-    ? Buffer.from(input.view(head.contextSize)).toString()
-    : undefined;
+  const context = head.hasContext ? keyInContext(input.view(head.contextSize)) : undefined;
   if (!head.hasXid) return { context, xid: undefined };
   if (head.xidSize !== XID_SIZE || globalSize > MAX_ID_SIZE || branchSize > MAX_ID_SIZE) {
     malformed("the sizes of an XID");
@@ -111,8 +111,9 @@ export const distributedFunctions = [
       if (carrier === MessageType.Piggyback) return;
       out.uint8(MessageType.Parameters);
       out.ub4(0); // the application's value
-      out.ub2(global.key.length);
-      out.raw(Buffer.from(global.key));
+      const context = contextOf(global.xid);
+      out.ub2(context.length);
+      out.raw(context);
     },
   }),
   defineFunction({
@@ -132,6 +133,7 @@ export const distributedFunctions = [
       }),
     run({ database: { globals }, session, out }, fields) {
       const key = keyNamed(fields) ?? globals.attachedTo(session)?.key ?? "";
+      if (fields.operation === FORGET && fields.state === 0) malformed("kpotxen: bad args");
       let state: number;
       if (fields.operation === StateOperation.Prepare) state = globals.prepare(session, key);
       else if (fields.operation === StateOperation.Rollback) state = globals.rollback(session, key);
