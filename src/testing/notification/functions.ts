@@ -61,7 +61,7 @@ export function registerQuery(call: Call, request: ExecuteRequest): Uint8Array |
   if (registrationId === 0) return undefined;
   const registration = ownRegistration(call, registrationId);
   const statement = engine.prepare(session.cursors.get(call.end.cursorId!).outline.sql);
-  if (statement.kind !== "query") throw ora(29973);
+  if (statement.kind !== "query") malformed("a registration for what is not a query");
   if (engine.inTransaction) throw ora(29975);
   const binds = request.binds
     .map((bind, at) => takeBind(call, bind, request.rows[0]![at]))
