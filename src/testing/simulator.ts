@@ -38,7 +38,7 @@ export interface SimulatorOptions extends NativeSecurity {
   readonly port?: number;
   /** "FREEPDB1" by default. */
   readonly serviceName?: string;
-  /** The instance that it names at logon: "FREE" by default. */
+  /** The instance that it serves, and names at logon: "FREE" by default. */
   readonly instanceName?: string;
   /** The machine that it names at logon: "localhost" by default. */
   readonly hostName?: string;

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { offersNativeServices } from "../../src/net/logon.js";
 import { planSecurity } from "../../src/net/logon-encryption.js";
 import { nodeCrypto } from "../../src/platform/node/crypto.js";
+import { Marker } from "../../src/protocol/packet.js";
 import { Interrupted } from "../../src/testing/listener/index.js";
 import { failure, HR, startLogonServer } from "../support/logon.js";
 
@@ -28,9 +29,9 @@ async function echo(link) {
       line = "interrupted";
     } else if (line === "fail") {
       link.send(Buffer.from("half a reply"));
-      const broken = link.breakOff();
+      link.sendMarker(Marker.Break);
       link.send(Buffer.from("a packet that the break discards"));
-      await broken;
+      await link.breakOff(Marker.Reset);
       line = "failed";
     }
     link.send(Buffer.from(`${line}\n`));

@@ -29,8 +29,11 @@ export interface ConnectRequest {
   readonly data: string;
   readonly serviceName: string | undefined;
   readonly sid: string | undefined;
+  readonly instanceName: string | undefined;
   /** SERVER in lower case, such as "pooled". */
   readonly server: string | undefined;
+  /** POOL_BOUNDARY in lower case. */
+  readonly poolBoundary: string | undefined;
 }
 
 /** Is given the client's packets one by one. Throws on whatever a listener would not take. */
@@ -62,7 +65,9 @@ export function* readConnect(): Generator<void, ConnectRequest, Uint8Array> {
   check(sdu >= Sdu.Min && sdu <= Sdu.Max, "asks for an impossible packet size");
   check(offset >= body.position, "has its data inside its fields");
   const inline = size <= MAX_INLINE_CONNECT_DATA;
-  check(packet.length === offset + (inline ? size : 0), "is not as long as it says");
+  // A listener reads no longer descriptor from CONNECT. It waits for a DATA packet, even if none comes.
+  const whole = packet.length === offset + size || (!inline && packet.length === offset);
+  check(whole, "is not as long as it says");
   const redirected = (packet[FLAGS_OFFSET]! & PacketFlag.Redirected) !== 0;
   let bytes = packet.subarray(offset);
   if (!inline) {
@@ -86,7 +91,9 @@ export function* readConnect(): Generator<void, ConnectRequest, Uint8Array> {
     data,
     serviceName: entry("SERVICE_NAME"),
     sid: entry("SID"),
+    instanceName: entry("INSTANCE_NAME"),
     server: entry("SERVER")?.toLowerCase(),
+    poolBoundary: entry("POOL_BOUNDARY")?.toLowerCase(),
   };
 }
 

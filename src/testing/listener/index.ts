@@ -16,12 +16,14 @@ export type { ListenerTls } from "./wire.js";
 export type ServerVersion = "11g" | "12c" | "19c" | "23ai";
 
 const NET_VERSIONS = { "11g": 314, "12c": 315, "19c": 318, "23ai": 319 } as const;
+const DEFAULT_INSTANCE = "FREE";
 const LOOPBACK = "127.0.0.1";
 const MAX_PACKET_BEFORE_ACCEPT = 0xffff;
 const Refusal = {
   NoService: 12504,
   UnknownSid: 12505,
   UnknownService: 12514,
+  UnknownInstance: 12521,
   Version: 12618,
 } as const;
 
@@ -43,6 +45,8 @@ export interface ListenerOptions {
   /** FREEPDB1 unless given. */
   readonly services?: readonly string[] | undefined;
   /** FREE unless given. */
+  readonly instanceName?: string | undefined;
+  /** FREE and the instance's name unless given. */
   readonly sids?: readonly string[] | undefined;
   /** The largest packet size to agree to: 8192 unless given, as on a real server. */
   readonly sdu?: number | undefined;
@@ -63,6 +67,7 @@ export interface Listener {
   /** In any letter case. */
   services: string[];
   sids: string[];
+  instanceName: string;
   /** Refuse every client with this error, such as 12516. */
   refuseWith: number | undefined;
   redirect: Redirect | undefined;
@@ -83,7 +88,7 @@ export async function startListener(
   options: ListenerOptions,
   onLink: (link: ServerLink) => unknown,
 ): Promise<Listener> {
-  const { version = "23ai", tls } = options;
+  const { version = "23ai", instanceName = DEFAULT_INSTANCE, tls } = options;
   if (!Object.hasOwn(NET_VERSIONS, version)) {
     throw new RangeError(`The version must be one of ${Object.keys(NET_VERSIONS).join(", ")}.`);
   }
@@ -169,7 +174,8 @@ export async function startListener(
     host: LOOPBACK,
     port: (server.address() as AddressInfo).port,
     services: [...(options.services ?? ["FREEPDB1"])],
-    sids: [...(options.sids ?? ["FREE"])],
+    sids: [...(options.sids ?? new Set([DEFAULT_INSTANCE, instanceName]))],
+    instanceName,
     refuseWith: undefined,
     redirect: options.redirect,
     onConnect: undefined,
@@ -195,9 +201,13 @@ function findRefusal(
 ): number | undefined {
   const has = (names: string[], name: string): boolean =>
     names.some((known) => known.toUpperCase() === name.toUpperCase());
-  const { serviceName, sid } = request;
+  const { serviceName, sid, instanceName } = request;
   if (request.lowestVersion > version) return Refusal.Version;
-  if (serviceName) return has(listener.services, serviceName) ? undefined : Refusal.UnknownService;
+  if (serviceName) {
+    if (!has(listener.services, serviceName)) return Refusal.UnknownService;
+    const served = !instanceName || has([listener.instanceName], instanceName);
+    return served ? undefined : Refusal.UnknownInstance;
+  }
   if (sid) return has(listener.sids, sid) ? undefined : Refusal.UnknownSid;
   return Refusal.NoService;
 }

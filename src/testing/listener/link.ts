@@ -4,7 +4,7 @@ import { Inflow, type Parse } from "../../bytes/inflow.js";
 import { Writer } from "../../bytes/writer.js";
 import { ProtocolError } from "../../errors.js";
 import { ZlibPackets } from "../../platform/node/compression.js";
-import type { Accept } from "../../protocol/connect.js";
+import { type Accept, Sdu } from "../../protocol/connect.js";
 import {
   DATA_HEADER_SIZE,
   DataFlag,
@@ -25,6 +25,8 @@ const MARKER_SIZE = HEADER_SIZE + 3;
 /** 23ai sets this header flag on its markers. */
 const WIDE_LENGTH_FLAG = 0x20;
 const CONTROL_NOTIFICATION = 8;
+/** How far 11.2 fills the packets of a long reply. It was measured at the default SDU alone. */
+const OLD_FULL_PACKET = 8155;
 
 /** The client left, or the link was closed. `cause` is set if the client broke the protocol. */
 export class LinkClosed extends Error {
@@ -73,7 +75,7 @@ export class ServerLink {
   private failure: LinkClosed | undefined;
   private markClosed!: (failure: LinkClosed) => void;
   private receiver: (Waiter<never> & { readonly parse: Parse<unknown> }) | undefined;
-  private breaker: (Waiter<void> & { readonly opening: number }) | undefined;
+  private breaker: Waiter<void> | undefined;
   /** The client sent its reset right behind its interrupt. */
   private resetEarly = false;
   /** The unread packets, by where each starts and ends in the count of all request bytes. */
@@ -87,7 +89,8 @@ export class ServerLink {
     this.secure = wire.secure;
     this.peerCertificate = wire.peerCertificate;
     this.serverName = wire.serverName;
-    this.packetSize = accept.sdu;
+    const fallsShort = !accept.wideLengths && accept.sdu === Sdu.Default;
+    this.packetSize = fallsShort ? OLD_FULL_PACKET : accept.sdu;
     this.compressor = accept.compression ? new ZlibPackets(accept.sdu) : undefined;
     this.closed = new Promise((resolve) => (this.markClosed = resolve));
     const splitter = new PacketSplitter(accept.wideLengths, accept.sdu, (bytes, start, end) =>
@@ -144,24 +147,24 @@ export class ServerLink {
   }
 
   /**
-   * The exchange that goes before an error: a break, the client's reset, and a reset. Unread
+   * The exchange that goes before an error: a break, a reset, and the client's reset. Unread
    * request bytes are dropped, and any interrupt counts as answered. Rejects with `LinkClosed`.
    * For an interrupt that finds nothing running, a real server opens with its reset and sends no break.
    */
   breakOff(opening: number = Marker.Break): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.breaker = { resolve, reject, opening };
-      this.sendMarker(opening);
+      this.breaker = { resolve, reject };
+      const markers = opening === Marker.Reset ? [opening] : [opening, Marker.Reset];
+      // A real server does not wait between the two, so a client often reads them together.
+      this.sendRaw(concatBytes(markers.map((marker) => this.markerPacket(marker))));
       if (this.resetEarly) this.takeReset();
     });
   }
 
   /** A marker that expects no answer, as goes before an error in a pipeline. */
   sendMarker(marker: number = Marker.Break): void {
-    const packet = encodeMarker(marker, this.accept.wideLengths);
-    if (this.accept.wideLengths) packet[FLAGS_OFFSET] = WIDE_LENGTH_FLAG;
-    this.sendRaw(packet);
+    this.sendRaw(this.markerPacket(marker));
   }
 
   /** Announces outside any call that the session is ending: 12572 or 12573 for a shutdown. */
@@ -205,6 +208,12 @@ export class ServerLink {
     this.wire.socket.destroy();
     this.input.discard();
     this.fail(cause);
+  }
+
+  private markerPacket(marker: number): Uint8Array {
+    const packet = encodeMarker(marker, this.accept.wideLengths);
+    if (this.accept.wideLengths) packet[FLAGS_OFFSET] = WIDE_LENGTH_FLAG;
+    return packet;
   }
 
   private fail(cause?: unknown): void {
@@ -260,7 +269,6 @@ export class ServerLink {
     this.input.discard();
     this.packets = [];
     this.cipher?.reset();
-    if (breaker.opening !== Marker.Reset) this.sendMarker(Marker.Reset);
     breaker.resolve();
   }
 
