@@ -8,6 +8,7 @@ import { writeEndOfCall } from "../wire/end-of-call.js";
 import type { ServerLayout } from "../wire/layout.js";
 import {
   agreeLayout,
+  offersDrcp,
   readProtocolRequest,
   readTypeOffer,
   type TypeOffer,
@@ -28,11 +29,21 @@ export interface Warning {
   readonly message: string;
 }
 
+/** What a fast logon holds after its protocol message. */
+interface Bundle {
+  readonly offer: TypeOffer;
+  readonly request: LogonRequest;
+}
+
+const isBundle = (input: Reader): boolean => input.bytes[input.position] === MessageType.FastLogon;
+
 /** The server's side of negotiation, and the framing of the logon calls that follow. */
 export class Conversation {
   layout!: ServerLayout;
   /** In the header of the last call. */
   sequence = 0;
+  /** The client claims that it can use a pooled server. */
+  offersDrcp = false;
   private readonly link: ServerLink;
   private readonly options: AcceptLogonOptions;
   /** In a fast logon, the negotiation's replies wait here for that of the call. */
@@ -45,19 +56,20 @@ export class Conversation {
 
   /** Negotiates, and returns the first logon call. */
   async open(): Promise<LogonRequest> {
-    const bundle = await this.receive((input) => this.readOpening(input));
-    if (bundle && this.options.renegotiate) this.out.uint8(MessageType.Renegotiate);
+    const bundle = await this.receive((input) =>
+      isBundle(input) ? this.readBundle(input) : void readProtocolRequest(input),
+    );
+    if (bundle) return this.answerBundle(bundle);
     writeProtocolReply(this.out, this.options);
-    if (bundle && !this.options.renegotiate) {
-      this.agree(bundle.offer);
-      return this.take(bundle.request);
-    }
     // The replies of a classic negotiation have no end marker, even where all later ones do.
-    const marked = bundle !== undefined && this.link.accept.endOfResponse;
-    if (bundle) this.take(bundle.request);
-    this.flush(marked);
-    this.agree(await this.receive(readTypeOffer));
-    this.flush(marked);
+    this.flush(false);
+    // 23ai takes a fast logon even now, although that repeats the protocol message.
+    const second = await this.receive((input) =>
+      isBundle(input) ? this.readBundle(input) : readTypeOffer(input),
+    );
+    if ("request" in second) return this.answerBundle(second);
+    this.agree(second);
+    this.flush(false);
     return this.next();
   }
 
@@ -92,10 +104,23 @@ export class Conversation {
     this.flush(this.layout.endOfResponse);
   }
 
-  /** Returns undefined after a protocol message that came alone. */
-  private readOpening(input: Reader): { offer: TypeOffer; request: LogonRequest } | undefined {
-    if (input.bytes[input.position] !== MessageType.FastLogon)
-      return void readProtocolRequest(input);
+  private async answerBundle({ offer, request }: Bundle): Promise<LogonRequest> {
+    const { renegotiate } = this.options;
+    if (renegotiate) this.out.uint8(MessageType.Renegotiate);
+    writeProtocolReply(this.out, this.options);
+    if (!renegotiate) {
+      this.agree(offer);
+      return this.take(request);
+    }
+    const marked = this.link.accept.endOfResponse;
+    this.take(request);
+    this.flush(marked);
+    this.agree(await this.receive(readTypeOffer));
+    this.flush(marked);
+    return this.next();
+  }
+
+  private readBundle(input: Reader): Bundle {
     demand(this.link.accept.fastLogon, "tries a fast logon that ACCEPT did not offer");
     const [, version, flags] = input.view(4);
     demand(
@@ -111,6 +136,7 @@ export class Conversation {
 
   private agree(offer: TypeOffer): void {
     this.layout = agreeLayout(offer, this.options, this.link.accept.endOfResponse);
+    this.offersDrcp = offersDrcp(offer);
     this.link.input.wideChunks = this.layout.wideChunks;
     writeTypeReply(this.out, offer, this.options);
   }

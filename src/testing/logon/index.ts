@@ -3,6 +3,7 @@ import type { Writer } from "../../bytes/writer.js";
 import { OracleError } from "../../errors.js";
 import type { Privilege } from "../../net/logon-options.js";
 import { FunctionCode } from "../../protocol/codes.js";
+import { FieldVersion } from "../../protocol/layout.js";
 import { writeLogicalId } from "../distributed/outcomes.js";
 import { LinkClosed, type ServerLink } from "../listener/link.js";
 import type { ServerLayout } from "../wire/layout.js";
@@ -37,6 +38,8 @@ export interface LoggedOnClient {
   readonly serialNumber: number;
   /** The client asked for a pooled server (DRCP). */
   readonly pooled: boolean;
+  /** It also gave a POOL_BOUNDARY, to a release that heeds one. */
+  readonly pooledImplicitly: boolean;
   readonly attributes: SessionAttributes;
   readonly encryption: string | undefined;
   readonly checksum: string | undefined;
@@ -58,6 +61,7 @@ const GRACE_WARNING = {
   errorNum: 28002,
   message: "ORA-28002: the password will expire within 7 days",
 };
+const POOL_BOUNDARIES = ["statement", "transaction"];
 const MAX_SESSION_ID = 0xffff;
 
 let sessionCount = 0;
@@ -92,11 +96,18 @@ async function admit(
   const first = await conversation.open();
   const pooled = link.request.server === "pooled";
   if (pooled && options.drcp === false) throw refusal(12520);
+  const boundary = pooled && options.version === "23ai" ? link.request.poolBoundary : undefined;
+  if (boundary !== undefined && !POOL_BOUNDARIES.includes(boundary)) throw refusal(24545);
+  const sessionId = options.sessionId ?? (sessionCount++ % MAX_SESSION_ID) + 1;
+  // The first logical transaction id comes with the first reply, before the password is checked.
+  const firstNews = (out: Writer): void => {
+    if (options.commitOutcome) writeLogicalId(out, sessionId, 0);
+  };
   let request = first;
   let challenge: Challenge | undefined;
   if (first.functionCode === FunctionCode.LogonChallenge) {
     challenge = challengeFor(options, first.user);
-    conversation.answer(challenge.pairs);
+    conversation.answer(challenge.pairs, undefined, firstNews);
     request = await conversation.next();
     demand(request.user === first.user, "changes its user in the middle of a logon");
   }
@@ -112,6 +123,7 @@ async function admit(
     "gave its logon a wrong mode",
   );
 
+  if (pooled && options.version === "11g" && !conversation.offersDrcp) throw refusal(56606);
   const account = challenge
     ? findAccount(options, request.user)
     : identify(link, options, request, services.byCertificate);
@@ -123,19 +135,19 @@ async function admit(
     challenge ? [...first.pairs, ...request.pairs] : request.pairs,
     options,
   );
-  if (changing) setPassword(account, challenge, request, pooled);
+  if (changing && pooled) throw refusal(56609);
+  if (changing) setPassword(account, challenge, request);
   if (challenge && account.expiry === "expired") throw refusal(28001);
 
-  const sessionId = options.sessionId ?? (sessionCount++ % MAX_SESSION_ID) + 1;
   const serialNumber = options.serialNumber ?? 1;
   if (challenge) services.cipher?.expectFolding(challenge.combinedKey);
   conversation.answer(
     [
-      ...describeSession(link, options, sessionId, serialNumber),
+      ...describeSession(link, options, conversation.layout, { sessionId, serialNumber }),
       ...(challenge ? [challenge.proof()] : []),
     ],
     challenge && account.expiry === "grace" ? GRACE_WARNING : undefined,
-    (out) => options.commitOutcome && writeLogicalId(out, sessionId, 0),
+    challenge ? undefined : firstNews,
   );
   return {
     ...owner,
@@ -145,6 +157,7 @@ async function admit(
     sessionId,
     serialNumber,
     pooled,
+    pooledImplicitly: boundary !== undefined,
     attributes,
     encryption: services.encryption,
     checksum: services.checksum,
@@ -154,13 +167,14 @@ async function admit(
       return {
         apply(out) {
           try {
+            if (pooled) throw refusal(56609);
             const subject = findAccount(options, change.user);
             const old = challenge?.password(change, "AUTH_PASSWORD");
             const byAdministrator = old === "" && owner.privilege === "sysdba";
             if (!subject || (subject !== account && old === "" && !byAdministrator))
               throw refusal(1031);
             if (!byAdministrator && !matchesPassword(subject, old)) throw refusal(28008);
-            setPassword(subject, challenge, change, pooled);
+            setPassword(subject, challenge, change);
           } catch (error) {
             if (error instanceof OracleError) return error;
             throw error;
@@ -176,9 +190,7 @@ function setPassword(
   account: Account,
   challenge: Challenge | undefined,
   request: LogonFields,
-  pooled: boolean,
 ): void {
-  if (pooled) throw refusal(56609);
   const password = challenge?.password(request, "AUTH_NEWPASSWORD");
   if (!password) throw refusal(988);
   account.password = password;
@@ -188,11 +200,14 @@ function setPassword(
 function describeSession(
   link: ServerLink,
   options: AcceptLogonOptions,
-  sessionId: number,
-  serialNumber: number,
+  layout: ServerLayout,
+  { sessionId, serialNumber }: Pick<LoggedOnClient, "sessionId" | "serialNumber">,
 ): KeyValue[] {
   const { version, databaseName = "FREEPDB1", maxOpenCursors = 300 } = options;
   const instance = link.request.sid?.toUpperCase() ?? "FREE";
+  const service = options.serviceName ?? link.request.serviceName ?? "SYS$USERS";
+  // 18c and 23ai were seen to name a pluggable database's own service in lower case.
+  const lowered = layout.serverFieldVersion > FieldVersion.V12_2 && service === databaseName;
   const pairs: KeyValue[] = [
     ["AUTH_VERSION_STRING", PROFILES[version].versionText],
     ["AUTH_VERSION_NO", String(PROFILES[version].versionNumber)],
@@ -202,10 +217,12 @@ function describeSession(
     ["AUTH_SC_SERVER_HOST", options.hostName ?? "localhost"],
     ["AUTH_SC_DBUNIQUE_NAME", instance],
     ["AUTH_SC_DB_DOMAIN", ""],
-    ["AUTH_SC_SERVICE_NAME", options.serviceName ?? link.request.serviceName ?? "SYS$USERS"],
+    ["AUTH_SC_SERVICE_NAME", lowered ? service.toLowerCase() : service],
     ["AUTH_INSTANCENAME", options.instanceName ?? instance],
   ];
   if (version !== "11g") pairs.push(["AUTH_MAX_OPEN_CURSORS", String(maxOpenCursors)]);
-  if (version === "19c" || version === "23ai") pairs.push(["AUTH_MAX_IDEN_LENGTH", "128"]);
+  // It follows the agreed field version, not the release.
+  if (layout.fieldVersion >= FieldVersion.V12_2) pairs.push(["AUTH_MAX_IDEN_LENGTH", "128"]);
+  if (version === "23ai") pairs.push(["AUTH_SC_REAL_DBUNIQUE_NAME", instance]);
   return pairs;
 }

@@ -30,6 +30,7 @@ const END_TO_END_SEQUENCE: Capability = [16, 0x10];
 const SERVER_SENDS_SEQUENCE: Capability = [16, 0x01];
 const NATIONAL_CHARSET: Capability = [26, 0x01];
 const WIDE_TYPE_NUMBERS: Capability = [27, 0x01];
+const DRCP: Capability = [31, 0x10];
 const ZONE_FILE_VERSION: Capability = [37, 0x02];
 const WIDE_CHUNKS: Capability = [37, 0x20];
 const END_OF_RESPONSE: Capability = [40, 0x20];
@@ -63,6 +64,8 @@ export interface TypeOffer {
   readonly runtime: Uint8Array;
   readonly types: readonly (readonly [type: number, sentAs: number, representation: number])[];
 }
+
+export const offersDrcp = (offer: TypeOffer): boolean => has(offer.compiled, DRCP);
 
 export function readProtocolRequest(input: Reader): void {
   demand(input.uint8() === MessageType.Protocol, "did not start with the protocol message");

@@ -9,6 +9,7 @@ const TEXTS = {
   1882: "timezone region not found",
   12520: "TNS:listener could not find available handler for requested type of server",
   12705: "Cannot access NLS data files or invalid environment specified",
+  24545: "invalid value of POOL_BOUNDARY specified in connect string",
   28000: "the account is locked",
   28001: "the password has expired",
   28008: "invalid old password",
@@ -16,6 +17,7 @@ const TEXTS = {
   28150: "proxy not authorized to connect as client",
   28267: "Invalid NameSpace Value",
   38802: "edition does not exist",
+  56606: "DRCP: Client version does not support the feature",
   56609: "Usage not supported with DRCP",
 } as const;
 
