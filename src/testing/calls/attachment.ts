@@ -1,11 +1,18 @@
+import type { Writer } from "../../bytes/writer.js";
+import { MessageType } from "../../protocol/codes.js";
+import { FieldVersion } from "../../protocol/layout.js";
 import { setParameter } from "../engine/index.js";
 import type { ServerLink } from "../listener/index.js";
 import type { LoggedOnClient } from "../logon/index.js";
-import type { SessionReturn } from "../wire/replies.js";
+import { fromTemplate } from "../ora.js";
+import { type SessionReturn, writeSessionReturn } from "../wire/replies.js";
 import type { Database } from "./database.js";
 import { type Owner, ServerSession } from "./session.js";
 
 const SHUTDOWN_NOTICE = 12572;
+/** The kind of server piggyback that names a pooled server's process. */
+const PROCESS_ID = 2;
+const POOL_CRASH = "internal error code, arguments: [kpplsPreProcessState:1], [21], [%s]";
 
 export interface Pipeline {
   readonly abortsOnError: boolean;
@@ -18,11 +25,14 @@ export class Attachment implements Owner {
   readonly client: LoggedOnClient;
   session: ServerSession | undefined;
   pipeline: Pipeline | undefined;
-  /** Which pooled session the client was given, until a reply has told it. */
-  news: SessionReturn | undefined;
   /** The client has logged off, or given up its pooled session for good. */
   finished = false;
+  /** The server's process has died, and the connection goes with it. */
+  crashed = false;
   private readonly database: Database;
+  /** Which pooled session the client was given, until a reply has told it. */
+  private news: SessionReturn | undefined;
+  private replied = false;
   private attachedBefore = false;
   private busy = false;
   private noticeDue = false;
@@ -45,6 +55,34 @@ export class Attachment implements Owner {
     database.outcomes?.follow(session);
     this.attachedBefore = true;
     return (this.session = session);
+  }
+
+  /** 11.2's pool is made for Oracle's C clients. It survives only the first call of any other. */
+  admit(functionCode: number): void {
+    const { pooled, layout } = this.client;
+    this.crashed = pooled && this.replied && layout.serverFieldVersion < FieldVersion.V12_1;
+    if (this.crashed) throw fromTemplate(600, POOL_CRASH, [functionCode]);
+  }
+
+  /** Writes what a pooled server says ahead of a reply. */
+  writeNews(out: Writer, { id }: ServerSession): void {
+    const { news, client } = this;
+    if (news) {
+      writeSessionReturn(out, news);
+      const processId = Buffer.from(String(id));
+      out.uint8(MessageType.ServerPiggyback);
+      out.uint8(PROCESS_ID);
+      out.ub2(processId.length);
+      out.value(processId);
+    } else if (client.pooledImplicitly) {
+      // Every later reply claims another session, even while the client's cursors are still open.
+      writeSessionReturn(out, { id, serial: client.serialNumber, changed: true });
+    }
+  }
+
+  markReplied(): void {
+    this.news = undefined;
+    this.replied = true;
   }
 
   release(): void {

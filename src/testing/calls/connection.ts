@@ -11,14 +11,21 @@ import { ora, toOracleError } from "../ora.js";
 import { applyFault, type Waiting } from "../script/faults.js";
 import { writeEndOfCall, writeStatus } from "../wire/end-of-call.js";
 import { malformed, MalformedRequest } from "../wire/fields.js";
-import { writeSessionReturn } from "../wire/replies.js";
 import { Attachment, type Pipeline } from "./attachment.js";
 import type { Call } from "./call.js";
 import type { Database } from "./database.js";
 import { type Header, logEntry, type Message, readMessage, watched } from "./request.js";
 import type { ServerSession } from "./session.js";
 
-const CallStatus = { Idle: 0x01, InTransaction: 0x02 } as const;
+const CallStatus = {
+  Idle: 0x01,
+  InTransaction: 0x02,
+  /** After a call that commits or rolls back. No client reads the bits that these two add. */
+  Concluded: 0x05,
+  ConcludedOn23ai: 0x1_0005,
+  /** In place of `Idle` in message 4, under implicit pooling. */
+  IdleInPool: 0x4001,
+} as const;
 /** Among CONNECT's service options. */
 const URGENT_DATA = 0x0400;
 /** How long to wait for the rest of a request that stopped short of filling a packet. */
@@ -166,6 +173,7 @@ export class Connection {
     if (pipelined) checkPipelined(exchange, wasPipelined);
     else if (!oneWay && this.link.input.remaining > 0) malformed("bytes after the end of a call");
     exchange.whollyRead = true;
+    attachment.admit(entry.code);
     if (oneWay) {
       // Nobody waits for an answer, so a killed session is reported at the next call.
       if (!session.ended) await entry.run(call, fields, carrier);
@@ -180,7 +188,7 @@ export class Connection {
     if (fault) await this.applyFault(fault, "before", session);
     await entry.run(call, fields, carrier);
     if (fault) await this.applyFault(fault, "after", session);
-    this.finish(call.out, exchange, entry.endsWithStatus);
+    this.finish(call.out, exchange, entry.endsWithStatus ? entry.code : undefined);
   }
 
   private async applyFault(
@@ -245,7 +253,10 @@ export class Connection {
       const sent = call.out.length - (call.out.length % (link.packetSize - DATA_HEADER_SIZE));
       if (sent > 0) link.send(call.out.view().subarray(0, sent));
       await link.breakOff(opening);
-      if (call.flushOutBinds) await this.flushOutBinds();
+      if (call.flushOutBinds && !(await this.flushOutBinds())) {
+        error = ora(3137, "opiexe: protocol violation");
+        await link.breakOff();
+      }
     }
     const { cursorId, commandType, rowCount, successfulIterations } = call.end;
     const { errorNum, message, offset: errorOffset } = error;
@@ -260,15 +271,20 @@ export class Connection {
     };
     const out = new Writer(256);
     this.writeOpening(out, exchange);
-    this.finish(out, { ...exchange, call: { ...call, end } }, false);
+    this.finish(out, { ...exchange, call: { ...call, end } });
     // In a pipeline nothing shows where an unread request ends.
-    if (FATAL_ERRORS.includes(errorNum) || (pipeline && !exchange.whollyRead)) {
+    if (
+      FATAL_ERRORS.includes(errorNum) ||
+      attachment.crashed ||
+      (pipeline && !exchange.whollyRead)
+    ) {
       link.close();
       throw new LinkClosed();
     }
   }
 
-  private async flushOutBinds(): Promise<void> {
+  /** Returns false if the client sent its next request in place of the echo. */
+  private async flushOutBinds(): Promise<boolean> {
     const { link } = this;
     // It comes in the middle of a call, so even 23ai does not flag it as the end of a response.
     link.send(Uint8Array.of(MessageType.FlushOutBinds));
@@ -279,31 +295,41 @@ export class Connection {
         await link.breakOff();
         return MessageType.FlushOutBinds;
       });
-    if (echo !== MessageType.FlushOutBinds) malformed("message 19 was not echoed");
+    return echo === MessageType.FlushOutBinds;
   }
 
-  private writeOpening(out: Writer, { token }: Exchange): void {
+  private writeOpening(out: Writer, { token, call }: Exchange): void {
     if (token !== 0) {
       out.uint8(MessageType.Token);
       out.ub8(token);
     }
-    if (this.attachment.news) writeSessionReturn(out, this.attachment.news);
+    this.attachment.writeNews(out, call.session);
   }
 
-  private finish(out: Writer, { call, sequence: callNumber }: Exchange, bare = false): void {
+  /** `bareCall` is the function's code, if a bare status ends its reply. */
+  private finish(out: Writer, { call, sequence: callNumber }: Exchange, bareCall?: number): void {
     const { layout, session } = call;
     call.database.outcomes?.report(out, call);
     const inTransaction =
       !session.ended && (concludeGlobal(out, call) || session.engine.inTransaction);
-    const callStatus = inTransaction ? CallStatus.InTransaction : CallStatus.Idle;
-    const sequence = ++this.replies & 0xffff;
-    if (bare) writeStatus(out, callStatus, sequence);
+    const callStatus = inTransaction ? CallStatus.InTransaction : idleStatus(call, bareCall);
+    const sequence = bareCall === FunctionCode.Logoff ? 0 : ++this.replies & 0xffff;
+    if (bareCall !== undefined) writeStatus(out, callStatus, sequence);
     else writeEndOfCall(out, layout, { ...call.end, callStatus, sequence, callNumber });
     if (layout.endOfResponse) out.uint8(MessageType.EndOfResponse);
-    this.attachment.news = undefined;
+    this.attachment.markReplied();
     if (this.attachment.finished) session.end();
     this.link.send(out.view(), layout);
   }
+}
+
+function idleStatus({ layout, attachment }: Call, bareCall: number | undefined): number {
+  if (bareCall === FunctionCode.Commit || bareCall === FunctionCode.Rollback) {
+    const is23ai = layout.serverFieldVersion >= FieldVersion.V23_1;
+    return is23ai ? CallStatus.ConcludedOn23ai : CallStatus.Concluded;
+  }
+  const inPool = bareCall === undefined && attachment.client.pooledImplicitly;
+  return inPool ? CallStatus.IdleInPool : CallStatus.Idle;
 }
 
 function checkPipelined({ dataFlags, token }: Exchange, wasPipelined: boolean): void {

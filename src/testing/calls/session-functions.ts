@@ -3,7 +3,7 @@ import { OracleError } from "../../errors.js";
 import { FunctionCode, MessageType } from "../../protocol/codes.js";
 import { FieldVersion } from "../../protocol/layout.js";
 import { setParameter } from "../engine/index.js";
-import { ora } from "../ora.js";
+import { fromTemplate, ora } from "../ora.js";
 import { malformed, readFields, readSizedText } from "../wire/fields.js";
 import type { ServerLayout } from "../wire/layout.js";
 import { type Call, defineFunction, type ServerFunction } from "./call.js";
@@ -70,6 +70,12 @@ function readPairs(input: Reader, count: number): { key: string; value: string; 
     pairs.push({ key: input.announcedText(), value: input.announcedText(), flags: input.ub4() });
   }
   return pairs;
+}
+
+/** At 11.2's field version, a server takes the later releases' zero byte for part of the namespace. */
+function misreadContext(flags: number): OracleError {
+  if (flags & CLEAR_CONTEXT) return ora(28267);
+  return fromTemplate(3120, "two-task conversion routine: integer overflow", []);
 }
 
 function bare(code: number, name: string, run: (call: Call) => void): ServerFunction {
@@ -158,6 +164,8 @@ export const sessionFunctions = [
         const { size } = readFields(input, { hasNamespace: "pointer", size: "ub4" });
         const head = readFields(input, { hasPairs: "pointer", count: "ub4", flags: "ub2" });
         if (layout.fieldVersion >= FieldVersion.V12_1) readFields(input, { more: "pointer" });
+        else if (size > 0 && input.remaining > 0 && input.bytes[input.position] === 0)
+          throw misreadContext(head.flags);
         return {
           ...head,
           namespace: readSizedText(input, layout, size),
