@@ -81,24 +81,13 @@ describeClient("Oracle's JDBC driver", (bin) => {
         options: { allowWeakAlgorithms: allowWeakCrypto },
       });
 
-    test.each(pairs([...AES, ...RC4], olderChecksums))(
+    test.each(pairs([...AES, ...RC4, "DES"], olderChecksums))(
       "the older scheme with %j and %j",
       (cipher, checksum) => protect(cipher, checksum, true),
     );
 
     test.each(pairs(AES, SHA2))("the stronger scheme with %j and %j", (cipher, checksum) =>
       protect(cipher, checksum, false),
-    );
-
-    // After a reset, JDBC's DES differs from ours in a way that is not known.
-    test.each(["", ...olderChecksums])("DES with %j, up to the first error", (checksum) =>
-      compare(jdbc, {
-        name: "echo",
-        expected: [true],
-        server: { version, ...requiring("DES", checksum) },
-        properties: EVERY_ALGORITHM,
-        options: { allowWeakAlgorithms: true },
-      }),
     );
   });
 

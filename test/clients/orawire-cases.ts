@@ -151,8 +151,6 @@ export const ORAWIRE_CASES = {
     yield* echo(db);
   },
 
-  echo,
-
   async *regions(db) {
     const paris = bind.timestampTz("2024-07-01T12:30:00+02:00[Europe/Paris]");
     yield* await query(db, "select to_char(:1, 'YYYY-MM-DD HH24:MI TZR') from dual", [paris]);

@@ -1,6 +1,6 @@
 import { fromHex } from "../../bytes/arrays.js";
 import { AES_BLOCK_SIZE, type BlockCipher, DES_BLOCK_SIZE, type Primitives } from "../crypto.js";
-import type { CipherAlgorithm, SessionKeys, Side } from "./algorithms.js";
+import type { CipherAlgorithm, SessionKeys } from "./algorithms.js";
 
 const DES_IV = "0123456789abcdef";
 
@@ -29,26 +29,33 @@ export function aesBlocks(
 }
 
 /**
- * One CBC chain runs through both directions. The client runs DES forwards even to decrypt, so the
- * server runs it backwards even to encrypt.
+ * One CBC chain runs through both directions, and starts again at each reset. The side that then
+ * sends first runs DES forwards even to decrypt, so the other runs it backwards even to encrypt.
  */
-export function desBlocks(des: BlockCipher, { secret }: SessionKeys, side: Side): Blocks {
+export function desBlocks(des: BlockCipher, { secret }: SessionKeys): Blocks {
   const key = secret.subarray(0, DES_BLOCK_SIZE);
   const zeros = new Uint8Array(DES_BLOCK_SIZE);
-  let chain = fromHex(DES_IV)!;
-  const transform = (block: Uint8Array): Uint8Array =>
-    side === "client" ? des.encrypt(key, zeros, block) : des.decrypt(key, zeros, block);
+  const iv = fromHex(DES_IV)!;
+  let chain = iv;
+  let direction: "encrypt" | "decrypt" | undefined;
   const chained = (block: Uint8Array): Uint8Array => block.map((byte, at) => byte ^ chain[at]!);
   return {
     size: DES_BLOCK_SIZE,
-    encrypt: (blocks) => mapBlocks(blocks, (block) => (chain = transform(chained(block)))),
+    encrypt: (blocks) =>
+      mapBlocks(
+        blocks,
+        (block) => (chain = des[(direction ??= "encrypt")](key, zeros, chained(block))),
+      ),
     decrypt: (blocks) =>
       mapBlocks(blocks, (block) => {
-        const plain = chained(transform(block));
+        const plain = chained(des[(direction ??= "decrypt")](key, zeros, block));
         chain = Uint8Array.from(block);
         return plain;
       }),
-    reset() {},
+    reset() {
+      chain = iv;
+      direction = undefined;
+    },
   };
 }
 

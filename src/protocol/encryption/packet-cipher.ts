@@ -29,7 +29,7 @@ export function createPacketCipher(
   const layers: PacketCipher[] = [];
   if (checksum) layers.push(checksumLayer(crypto, checksum, protection, side));
   if (cipher?.family === "rc4") layers.push(rc4Layer(cipher, protection, side));
-  else if (cipher?.family === "des") layers.push(padded(desBlocks(crypto.des!, protection, side)));
+  else if (cipher?.family === "des") layers.push(padded(desBlocks(crypto.des!, protection)));
   else if (cipher) layers.push(padded(aesBlocks(crypto, cipher, protection)));
   return {
     overhead: layers.reduce((sum, layer) => sum + layer.overhead, 1),

@@ -245,7 +245,9 @@ class Cases {
   /** Each error makes both sides derive new keys. */
   void encryption() throws SQLException {
     var oracle = db.unwrap(OracleConnection.class);
-    see(oracle.getEncryptionAlgorithmName(), oracle.getDataIntegrityAlgorithmName());
+    // JDBC alone calls DES by this name.
+    String cipher = oracle.getEncryptionAlgorithmName().replace("DES56C", "DES");
+    see(cipher, oracle.getDataIntegrityAlgorithmName());
     for (int round = 0; round < 2; round++) {
       echo();
       seeError(() -> seeQuery("select * from missing"));
