@@ -174,7 +174,7 @@ describe("USE_SNI", () => {
     ["FREEPDB1?use_sni=off", undefined],
   ])("%s sends the server name %s in both handshakes", async (path, name) => {
     for (const secondHandshake of [false, true]) {
-      const listener = await listen({ tls: { ...server, secondHandshake } });
+      const listener = await listen({ instanceName: "one", tls: { ...server, secondHandshake } });
       await open(listener.url.replace("FREEPDB1", path), { tls: { ca } });
       expect(listener.accepted[0].serverName).toBe(name);
       expect(listener.connects[0].data.includes("(USE_SNI=ON)")).toBe(path.includes("=on"));
