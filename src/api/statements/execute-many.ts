@@ -58,8 +58,8 @@ export class ManyExecutions {
       );
     }
     const { fieldVersion } = operation.logon.link.call.layout;
-    if ((batchErrors || rowCounts) && fieldVersion < FieldVersion.V12_1) {
-      throw new DriverError("UNSUPPORTED", "`batchErrors` and `rowCounts` need Oracle 12.1.");
+    if (rowCounts && fieldVersion < FieldVersion.V12_1) {
+      throw new DriverError("UNSUPPORTED", "`rowCounts` needs Oracle 12.1.");
     }
     this.operation = operation;
     this.command = command;
@@ -179,6 +179,8 @@ export class ManyExecutions {
       const end = endOf(operation, reply);
       if (!isPlsql) result.rowsAffected += end.rowCount;
       for (const count of body.rowCounts ?? []) result.rowCounts!.push(count);
+      // Batch errors void the commit flag, and no recording shows 11.2 reporting the open work.
+      if (commits && end.errorNum) operation.outcome.hasOwnWork = true;
       // The server reports the violations of unique keys last.
       const failures = [...end.batchFailures].sort((a, b) => a.row - b.row);
       for (const { errorNum, message, row } of failures) {

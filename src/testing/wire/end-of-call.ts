@@ -1,6 +1,6 @@
 import { CHUNKED_LENGTH, MAX_SHORT_LENGTH } from "../../bytes/lengths.js";
 import { encodeUtf8 } from "../../bytes/utf8.js";
-import type { Writer } from "../../bytes/writer.js";
+import { Writer } from "../../bytes/writer.js";
 import { MessageType } from "../../protocol/codes.js";
 import { FieldVersion, type Layout } from "../../protocol/layout.js";
 import type { ServerLayout } from "./layout.js";
@@ -8,6 +8,8 @@ import type { ServerLayout } from "./layout.js";
 const WARNING_COMPILATION = 0x20;
 /** Real servers set this cursor option in the reply that finds the end of a query's rows. */
 const CURSOR_EXHAUSTED = 0x20;
+/** What real servers state ahead of the messages of batch errors. Clients skip it. */
+const PACKED_MESSAGE_SIZE = 0x16;
 const SERVER_NARROW_CHUNK_SIZE = 255;
 
 /** The four numbers of a physical ROWID. */
@@ -127,23 +129,31 @@ export function writeStatus(out: Writer, callStatus: number, sequence = 0): void
   out.ub2(sequence);
 }
 
+/** One element is a plain value. Several are a chunked value, with a chunk for each. */
+function writeIntegers(out: Writer, layout: Layout, values: readonly number[]): void {
+  const chunked = values.length > 1;
+  out.ub4(values.length);
+  if (chunked) out.uint8(CHUNKED_LENGTH);
+  for (const value of values) {
+    const element = new Writer(8);
+    writeInteger(element, value);
+    if (chunked && layout.wideChunks) out.ub4(element.length);
+    else out.uint8(element.length);
+    out.raw(element.view());
+  }
+  if (chunked) out.uint8(0);
+}
+
 function writeRowErrors(out: Writer, layout: Layout, errors: readonly RowError[]): void {
   for (const field of ["errorNum", "row"] as const) {
-    out.ub4(errors.length);
-    if (errors.length === 0) continue;
-    // The array's elements are two or four bytes wide in the server's memory.
-    const size = errors.length * (field === "row" ? 4 : 2);
-    const chunked = size > MAX_SHORT_LENGTH;
-    out.uint8(chunked ? CHUNKED_LENGTH : size);
-    for (const error of errors) {
-      if (chunked && layout.wideChunks) out.ub4(1);
-      else if (chunked) out.uint8(1);
-      writeInteger(out, error[field]);
-    }
-    if (chunked) out.uint8(0);
+    writeIntegers(
+      out,
+      layout,
+      errors.map((error) => error[field]),
+    );
   }
   out.ub2(errors.length);
-  if (errors.length > 0) out.uint8(1); // packed size
+  if (errors.length > 0) out.uint8(PACKED_MESSAGE_SIZE);
   for (const error of errors) {
     const text = encodeUtf8(`${error.message}\n`);
     out.ub2(text.length);
