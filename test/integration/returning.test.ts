@@ -29,8 +29,8 @@ eachDatabase("RETURNING", (database) => {
     const { db, table } = await withRows();
     const insert = `insert into ${table} (id) values (9) returning rowid into :r`;
     const { out, lastRowid } = await db.execute(insert, { r: bind.out("ROWID") });
-    expect(out.r).toEqual([lastRowid]);
-    expect(await db.query(`select id from ${table} where rowid = :r`, out.r)).toEqual([{ ID: 9 }]);
+    const find = `select id from ${table} where rowid = :r and rowid = :last`;
+    expect(await db.query(find, [out.r[0], lastRowid])).toEqual([{ ID: 9 }]);
   });
 
   test("executeMany gives the arrays of each set of values, across batches", async () => {

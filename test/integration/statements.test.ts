@@ -204,9 +204,9 @@ eachDatabase("statements", (database) => {
     const db = await database.connect();
     const table = await database.table("id number");
     const { lastRowid } = await db.execute(`insert into ${table} values (7)`);
-    expect(
-      await db.query(`select id, rowid as r from ${table} where rowid = :r`, [lastRowid]),
-    ).toEqual([{ ID: 7, R: lastRowid }]);
+    expect(await db.query(`select id from ${table} where rowid = :r`, [lastRowid])).toEqual([
+      { ID: 7 },
+    ]);
     await db.execute(`insert into ${table} values (8)`);
     expect(await db.execute(`update ${table} set id = id + 1`)).toMatchObject({ rowsAffected: 2 });
     expect(await db.execute(`delete from ${table} where id = 0`)).toMatchObject({

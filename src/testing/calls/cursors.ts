@@ -2,7 +2,7 @@ import type { Column } from "../engine/contract.js";
 import { ora } from "../ora.js";
 import type { Outline } from "../script/outline.js";
 import type { Define, Descriptor } from "../wire/binds.js";
-import type { Datum, Program, ResultSet } from "./datum.js";
+import type { Bound, Datum, Program, ResultSet } from "./datum.js";
 
 const REF_CURSOR: Outline = { sql: "", kind: "query", keyword: "SELECT", slots: [] };
 const MAX_ORPHANS = 1000;
@@ -28,9 +28,13 @@ export class Cursor {
   schemaVersion = 0;
   binds: readonly Descriptor[] | undefined;
   directions: readonly number[] = [];
+  /** On 11.2, for DML with a long bind. `tables` lists the ids of those that it used. */
+  lastRun: { binds: readonly Descriptor[]; tables: string; values: Bound[] } | undefined;
   /** The flags of the last full execute, which a short one does not repeat. */
   flags = 0;
   compresses = true;
+  /** Its nested cursors are sent as an id with no description. */
+  shortCells = false;
   /** As the client last heard of them. */
   columns: readonly Column[] | undefined;
   defines: readonly (Define | undefined)[] = [];

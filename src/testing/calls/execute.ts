@@ -1,15 +1,17 @@
 import { OracleError } from "../../errors.js";
 import { MessageType } from "../../protocol/codes.js";
+import { FieldVersion } from "../../protocol/layout.js";
 import { parseRowid, urowidBytes } from "../../types/rowid.js";
+import { markedRowid } from "../engine/values/rowids.js";
 import { ora } from "../ora.js";
-import { isArray, type WireValue } from "../wire/binds.js";
+import { isArray, isLong, type WireValue } from "../wire/binds.js";
 import type { RowError } from "../wire/end-of-call.js";
 import { Direction, ExecuteFlag } from "../wire/execute-request.js";
 import { malformed } from "../wire/fields.js";
 import { writeIoVector } from "../wire/replies.js";
 import type { Call } from "./call.js";
 import type { Cursor } from "./cursors.js";
-import type { Datum, Program, Run } from "./datum.js";
+import type { Bound, Datum, Program, Run } from "./datum.js";
 import { describe } from "./fetch.js";
 import { takeBind, writeOpenedCursor, writeOutValue } from "./marshal.js";
 
@@ -75,8 +77,24 @@ export function programOf(call: Call, cursor: Cursor): Program {
 }
 
 function runRow(call: Call, cursor: Cursor, row: readonly WireValue[] = []): Promise<Run> {
-  const binds = cursor.binds!.map((bind, at) => takeBind(call, bind, row[at]));
-  return programOf(call, cursor).run(binds);
+  const program = programOf(call, cursor);
+  const taken = cursor.binds!.map((bind, at) => takeBind(call, bind, row[at]));
+  return program.run(withStaleLongs(call, cursor, taken));
+}
+
+/** Once a cursor's table has been made anew, 11.2 takes a long bind's last value for a NULL. */
+function withStaleLongs(call: Call, cursor: Cursor, values: Bound[]): Bound[] {
+  const { layout, session, database } = call;
+  const { outline, lastRun: last } = cursor;
+  const binds = cursor.binds!;
+  if (layout.serverFieldVersion >= FieldVersion.V12_1 || outline.kind !== "dml") return values;
+  const longs = binds.map((bind) => isLong(bind, layout));
+  if (!longs.includes(true) || database.scripts.findStatement(outline.sql)) return values;
+  const types = values.map(({ type, charsetForm, typeName }) => ({ type, charsetForm, typeName }));
+  const tables = session.engine.tablesOf(session.engine.prepare(outline.sql), types).join();
+  cursor.lastRun = { binds, tables, values };
+  if (last?.binds !== binds || last.tables === tables) return values;
+  return values.map((bound, at) => (longs[at] && bound.value === null ? last.values[at]! : bound));
 }
 
 /** Opens a query's result, and returns whether it had to be described. */
@@ -132,8 +150,10 @@ export async function executeRows(
     end.successfulIterations = row + 1;
     end.compiledWithErrors = run.compileWarning;
     if (run.lastRowid) {
-      end.rowid = parseRowid(run.lastRowid);
-      end.logicalRowid = urowidBytes(run.lastRowid);
+      const isDelete = cursor.program!.command === "DELETE";
+      const rowid = isDelete ? run.lastRowid : markedRowid(run.lastRowid);
+      end.rowid = parseRowid(rowid);
+      end.logicalRowid = urowidBytes(rowid);
     }
   }
   // A real server checks unique indexes in a pass of their own, and reports those errors last.
@@ -156,8 +176,12 @@ function writeBlockResults(
   if (full && iterations > 1 && directions.includes(Direction.Out)) {
     malformed("several rows for a block whose OUT binds are not yet agreed");
   }
+  if (implicitResults.length > 0 && !(cursor.flags & ExecuteFlag.ImplicitResults)) throw ora(29481);
+  const news = (full && row === 0) || directions.join() !== cursor.directions.join();
+  if (news && directions.length > 0) writeIoVector(out, directions);
+  const isOut = (at: number): boolean => directions[at] !== Direction.In;
+  if (directions.some((_, at) => isOut(at))) writeOutValues(call, cursor, run, isOut);
   if (implicitResults.length > 0) {
-    if (!(cursor.flags & ExecuteFlag.ImplicitResults)) throw ora(29481);
     out.uint8(MessageType.ImplicitResults);
     out.ub4(implicitResults.length);
     for (const rows of implicitResults) {
@@ -165,10 +189,6 @@ function writeBlockResults(
       writeOpenedCursor(call, rows);
     }
   }
-  const news = (full && row === 0) || directions.join() !== cursor.directions.join();
-  if (news && directions.length > 0) writeIoVector(out, directions);
-  const isOut = (at: number): boolean => directions[at] !== Direction.In;
-  if (directions.some((_, at) => isOut(at))) writeOutValues(call, cursor, run, isOut);
   cursor.directions = directions;
 }
 

@@ -14,7 +14,7 @@ import { needsDefine, writeColumnValue } from "./marshal.js";
 
 const { Long, LongRaw, Raw, Blob, Clob, Rowid, Urowid, Bfile } = OracleType;
 /** Values of these types are sent in every row, and the execute that describes them sends no row. */
-const STREAMED: readonly number[] = [Long, LongRaw, Bfile, OracleType.Object, OracleType.Cursor];
+const STREAMED: readonly number[] = [Long, LongRaw, Bfile, OracleType.Object];
 /** Real servers send a result's first two rows whole, and a bit vector with each later one. */
 const ROWS_SENT_WHOLE = 2;
 
@@ -92,8 +92,7 @@ export function lacksDefine({ columns = [], defines }: Cursor): boolean {
 export async function fetchRows(call: Call, cursor: Cursor, count: number): Promise<void> {
   const { session, end } = call;
   const { fetching } = cursor;
-  if (!fetching) throw cursor.outline.kind === "query" ? ora(24338) : ora(1002);
-  if (fetching === "over" || fetching.kept) throw ora(1002);
+  if (!fetching || fetching === "over" || fetching.kept) throw ora(1002);
   if ((fetching.transaction ?? session.engine.transactionId) !== session.engine.transactionId) {
     throw ora(1002);
   }
@@ -124,7 +123,7 @@ export function writeRows(
   const { out } = call;
   const { columns } = fetching.rows;
   const absent = columns.map(isZeroWidth);
-  const streamed = columns.map(isStreamed);
+  const streamed = columns.map((column) => isStreamed(column) || column.type === OracleType.Cursor);
   const vector = new Uint8Array(Math.ceil(columns.length / 8));
   rows.forEach((row, index) => {
     const compresses = cursor.compresses && fetching.count >= ROWS_SENT_WHOLE;

@@ -1,9 +1,10 @@
 import { textCodec } from "../../bytes/charsets.js";
 import { Writer } from "../../bytes/writer.js";
+import { FieldVersion } from "../../protocol/layout.js";
 import { CharsetForm, CharsetId, OracleType } from "../../types/oracle-type.js";
 import { parseRowid, urowidBytes } from "../../types/rowid.js";
-import { SparseVector } from "../../types/vector.js";
 import type { Column, FileCell, LobCell, ValueType } from "../engine/contract.js";
+import { vectorText } from "../engine/values/vectors.js";
 import { imageFromWire, imageToWire } from "./object-images.js";
 import { ora } from "../ora.js";
 import {
@@ -26,7 +27,11 @@ import { CHUNK_SIZE } from "./lobs.js";
 import { Locator } from "./locator.js";
 
 /** The bytes that real servers put before a cursor and a ROWID. Clients only test them for zero. */
-const Presence = { Cursor: 0x4c, Rowid: 0x0e } as const;
+const Presence = { Cursor: 0x4c, ShortCursor: 0x02, Rowid: 0x0e } as const;
+/** 11.2 sends a LONG column in chunks of this size. */
+const LONG_CHUNK_SIZE = 64;
+/** The chunk size that 23ai states for a JSON or VECTOR value. */
+const ImageChunkSize = { Column: 32600, Bind: 8060 } as const;
 const NULL_INDICATOR = -1;
 const FETCHED_NULL = 1405;
 const NUMBER_ZERO = Uint8Array.of(0x80);
@@ -105,13 +110,16 @@ export function writeColumnValue(
     return writeRowid(out, form.type, datum as Uint8Array | null);
   }
   if (form.type === OracleType.Cursor) {
-    const child = writeCursor(call, datum as ResultSet | null);
+    const rows = datum as ResultSet | null;
+    const child =
+      rows && cursor.shortCells ? writeShortCursor(call, rows) : writeCursor(call, rows);
     return void (child && cursor.nested.add(child));
   }
-  if (writeFramed(call, form, define, datum)) return;
+  if (writeFramed(call, form, define, datum, ImageChunkSize.Column)) return;
   const bytes = plainBytes(call, form, inline ? asText(call, column, datum) : datum);
-  writeBytes(call, bytes);
   const isLong = form.type === OracleType.Long || form.type === OracleType.LongRaw;
+  if (bytes && column.type === OracleType.Long) writeValue(out, layout, bytes, LONG_CHUNK_SIZE);
+  else writeBytes(call, bytes);
   if (isLong || (inline && define.size > layout.maxStringSize)) {
     out.sb4(bytes ? 0 : NULL_INDICATOR);
     out.ub4(bytes ? 0 : FETCHED_NULL);
@@ -126,16 +134,10 @@ export function needsDefine({ type }: ValueType): boolean {
 
 /** JSON and VECTOR values that were defined as text. */
 function asText(call: Call, column: Column, datum: Datum): Datum {
-  if (!datum || (column.type !== OracleType.Json && column.type !== OracleType.Vector))
-    return datum;
-  const value = call.session.values.toJs(column, datum);
-  if (column.type === OracleType.Json) return Buffer.from(JSON.stringify(value));
-  const list = (values: unknown): number[] => Array.from(values as ArrayLike<number>);
-  const parts =
-    value instanceof SparseVector
-      ? [value.dimensions, list(value.indices), list(value.values)]
-      : list(value);
-  return Buffer.from(JSON.stringify(parts));
+  if (!datum) return datum;
+  if (column.type === OracleType.Vector) return Buffer.from(vectorText(datum as Uint8Array));
+  if (column.type !== OracleType.Json) return datum;
+  return Buffer.from(JSON.stringify(call.session.values.toJs(column, datum)));
 }
 
 /**
@@ -148,7 +150,7 @@ export function writeOutValue(call: Call, bind: Descriptor, datum: Datum, plsql:
   if (type.type === OracleType.Cursor) {
     writeCursor(call, datum as ResultSet | null);
     indicator = 0;
-  } else if (!writeFramed(call, type, bind, datum)) {
+  } else if (!writeFramed(call, type, bind, datum, ImageChunkSize.Bind)) {
     const bytes = plainBytes(call, type, datum);
     if (bytes && isString(type.type) && bytes.length > bind.size) {
       if (plsql) throw ora(6502, ": character string buffer too small");
@@ -165,6 +167,7 @@ function writeFramed(
   type: ValueType,
   asked: Define | undefined,
   datum: Datum,
+  imageChunkSize: number,
 ): boolean {
   const { out, layout } = call;
   if (type.type === OracleType.Object) {
@@ -187,7 +190,7 @@ function writeFramed(
   if (!isLocated(type.type)) {
     const image = datum as Uint8Array;
     writeInteger(out, image.length);
-    out.ub4(CHUNK_SIZE);
+    out.ub4(imageChunkSize);
     writeValue(out, layout, image);
   } else if (!locator.isFile && (asked?.moreFlags ?? 0) & LOB_PREFETCH_FLAG) {
     writeInteger(out, lengthOf(call, locator, datum));
@@ -230,18 +233,31 @@ function writeCursor(call: Call, rows: ResultSet | null): Cursor | undefined {
   return writeOpenedCursor(call, rows);
 }
 
-/** Gives a result a cursor, unless it has one, and writes its description and id. */
+function writeShortCursor(call: Call, rows: ResultSet): Cursor {
+  const cursor = cursorOf(call, rows);
+  call.out.uint8(Presence.ShortCursor);
+  call.out.ub4(cursor.id);
+  return cursor;
+}
+
+/** Writes a result's description and the id of its cursor. */
 export function writeOpenedCursor(call: Call, rows: ResultSet | null): Cursor | undefined {
-  const { cursors } = call.session;
-  let cursor = rows ? cursors.holding(rows) : undefined;
-  if (rows && !cursor) {
-    cursor = cursors.open();
-    cursor.columns = rows.columns;
-    cursor.fetching = { rows, count: 0, transaction: rows.transaction };
-    const { id } = cursor;
-    call.undo.push(() => cursors.close(id));
-  }
+  const cursor = rows ? cursorOf(call, rows) : undefined;
   writeColumns(call.out, call, rows?.columns ?? []);
   call.out.ub2(cursor?.id ?? 0);
+  return cursor;
+}
+
+/** Gives a result a cursor, unless it has one. */
+function cursorOf(call: Call, rows: ResultSet): Cursor {
+  const { cursors } = call.session;
+  const held = cursors.holding(rows);
+  if (held) return held;
+  const cursor = cursors.open();
+  cursor.columns = rows.columns;
+  cursor.fetching = { rows, count: 0, transaction: rows.transaction };
+  // Before 23ai, the plain fetch brings these from a cursor that no execute call has read.
+  cursor.shortCells = call.layout.serverFieldVersion < FieldVersion.V23_1;
+  call.undo.push(() => cursors.close(cursor.id));
   return cursor;
 }

@@ -10,7 +10,7 @@ import type { ScriptRow, ScriptRows, SqlResult } from "../api.js";
 import { type Bound, type Datum, ResultSet } from "./datum.js";
 import type { ServerSession } from "./session.js";
 import type { Column, FileCell, LobCell, ValueType } from "../engine/contract.js";
-import { isLob } from "../engine/values/cells.js";
+import { isLob, MAX_SHORT_BIND } from "../engine/values/cells.js";
 import { nameOf, Types } from "../engine/values/sql-type.js";
 import { imageFromJs, imageToJs } from "./object-images.js";
 import { ora } from "../ora.js";
@@ -20,6 +20,7 @@ import { isXml } from "../wire/describe.js";
 const FINEST_SCALE = 9;
 const KEPT_SCRATCH_SIZE = 65536;
 const TEXT: ValueType = { type: OracleType.Varchar, charsetForm: CharsetForm.Database };
+const CLOB: ValueType = { ...TEXT, type: OracleType.Clob };
 
 /** Converts between the server's values and the JavaScript values of scripts, as orawire would. */
 export class Values {
@@ -85,6 +86,10 @@ export class Values {
 
   /** A bind of the type that the value suggests. */
   infer(value: unknown): Bound {
+    // As a CLOB, long text escapes what real servers do to a client's long binds.
+    if (typeof value === "string" && Buffer.byteLength(value) > MAX_SHORT_BIND) {
+      return { ...CLOB, value: this.fromJs(CLOB, value) };
+    }
     const type =
       value === null || value === undefined ? TEXT.type : (inferType(value) ?? OracleType.Json);
     const form = type === TEXT.type ? TEXT : { type, charsetForm: CharsetForm.None };

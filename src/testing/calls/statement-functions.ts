@@ -71,13 +71,21 @@ async function execute(call: Call, request: ExecuteRequest): Promise<void> {
   if (sql !== undefined) parse(call, cursor);
   const { kind, slots } = cursor.outline;
   if (defines.length > 0) define(cursor, defines);
-  // A real server runs DDL as it parses it.
-  const runs = has(Option.Execute) || (kind === "ddl" && sql !== undefined);
+  // A real server runs DDL as it parses it. Without the text, 11.2 reports success and does nothing.
+  const isSpent = kind === "ddl" && call.layout.serverFieldVersion < FieldVersion.V12_1;
+  const runs = (has(Option.Execute) && !isSpent) || (kind === "ddl" && sql !== undefined);
+  // 23ai takes either of these in a bare description as a fetch.
+  const asksForRows = request.prefetchRows > 1 || flags & ExecuteFlag.ImplicitResults;
+  const is23ai = call.layout.fieldVersion >= FieldVersion.V23_1;
+  if (is23ai && kind === "query" && has(Option.Describe) && !runs && asksForRows) throw ora(1002);
   const iterations = kind === "ddl" ? 1 : settings[Setting.Iterations]!;
   if (runs) {
     if (binds.length < slots.length) throw ora(1008);
     if (flags & ExecuteFlag.RowCounts && request.rowCountsSize < iterations) {
       malformed("no room for the row counts");
+    }
+    if (request.rowCountsSize > 0 && !(flags & ExecuteFlag.RowCounts)) {
+      malformed("room for row counts that were not asked for");
     }
     cursor.binds = binds;
     cursor.flags = flags;
@@ -147,6 +155,7 @@ async function perform(call: Call, cursor: Cursor, steps: Steps, full: boolean):
   const isFirst = full && !cursor.defines.some(Boolean);
   const withheld = described && (lacksDefine(cursor) || (isFirst && !canPrefetch(cursor.columns!)));
   if (steps.fetch > 0 && !withheld) {
+    cursor.shortCells = false;
     if (steps.scroll) await scrollRows(call, cursor, steps.scroll, steps.fetch);
     else await fetchRows(call, cursor, steps.fetch);
   }

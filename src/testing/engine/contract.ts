@@ -144,7 +144,7 @@ export interface Session {
   perform(statement: Prepared, binds: readonly TypedCell[], options?: WaitOptions): Steps<Outcome>;
   /** The means to evaluate compiled SQL in this session's transaction. */
   newRun(routines: readonly Routine[], binds?: readonly Value[]): Run;
-  /** The ids of the tables that a query reads, through views too. */
+  /** The ids of the tables that a query or DML uses, through views too. */
   tablesOf(statement: Prepared, binds: readonly ValueType[]): number[];
   commit(): void;
   rollback(): void;

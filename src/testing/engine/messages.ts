@@ -66,6 +66,7 @@ export const MESSAGES = {
   1452: "cannot CREATE UNIQUE INDEX; duplicate keys found",
   1453: "SET TRANSACTION must be first statement of transaction",
   1456: "may not perform insert/delete/update operation inside a READ ONLY transaction",
+  1461: "can bind a LONG value only for insert into a LONG column",
   1465: "invalid hex number",
   1468: "a predicate may reference only one outer-joined table",
   1476: "divisor is equal to zero",

@@ -83,7 +83,8 @@ export class Session implements contract.Session, SessionState {
     const { tree } = statement as Parsed;
     const schema = this.attributes.currentSchema;
     const compiler = new StatementCompiler(this.#database, schema, binds.map(bindType));
-    if (tree.kind === "query") plan(compiler, tree);
+    if (tree.kind === "query" || statement.kind === "dml")
+      plan(compiler, tree as QueryStatement | Dml);
     return [...compiler.tables];
   }
 

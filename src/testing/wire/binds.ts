@@ -10,6 +10,7 @@ import { malformed, readFields } from "./fields.js";
 const ARRAY_FLAG = 0x40;
 /** Asks for a LOB's length and chunk size along with its locator. */
 export const LOB_PREFETCH_FLAG = 0x2000000;
+const CURSOR_ID_SIZE = 4;
 const MAX_PLSQL_STRING = 32767;
 /** Where the locator that precedes a JSON or VECTOR value holds the low half of its size. */
 const VALUE_SIZE_OFFSET = 14;
@@ -61,6 +62,12 @@ export type WireValue = WireScalar | WireScalar[] | undefined;
 export const isArray = (bind: Descriptor): boolean => (bind.flags & ARRAY_FLAG) !== 0;
 export const isString = (type: number): boolean => STRING_TYPES.includes(type);
 
+/** In SQL, the value of such a bind comes after the others of its row. */
+export function isLong({ type, size, charsetForm }: Descriptor, layout: Layout): boolean {
+  const converted = charsetForm === CharsetForm.Database ? layout.maxTextSize : undefined;
+  return isString(type) && size > (converted ?? layout.maxStringSize);
+}
+
 export function readDescriptor(input: Reader, layout: Layout): Descriptor {
   const descriptor = {
     ...readFields(input, { type: "uint8", flags: "uint8", precision: "uint8" }),
@@ -96,13 +103,9 @@ export function* readBindRows(
   { binds, sent, plsql }: RowShape,
   count: number,
 ): Parse<WireValue[][]> {
-  const isLong = (at: number): boolean => {
-    const { type, size, charsetForm } = binds[at]!;
-    const converted = charsetForm === CharsetForm.Database ? layout.maxTextSize : undefined;
-    return !plsql && isString(type) && size > (converted ?? layout.maxStringSize);
-  };
+  const isLast = (at: number): boolean => !plsql && isLong(binds[at]!, layout);
   const present = [...binds.keys()].filter((at) => sent[at]);
-  const order = [...present.filter((at) => !isLong(at)), ...present.filter(isLong)];
+  const order = [...present.filter((at) => !isLast(at)), ...present.filter(isLast)];
   const rows: WireValue[][] = [];
   while (order.length > 0 && rows.length < count) {
     const type = yield* input.whole((from) => from.uint8());
@@ -127,8 +130,12 @@ function* readArray(input: Inflow, bind: Descriptor): Parse<WireScalar[]> {
 
 function* readScalar(input: Inflow, bind: Descriptor, plsql: boolean): Parse<WireScalar> {
   switch (bind.type) {
-    case OracleType.Cursor:
-      return yield* input.whole((from) => (from.ub4() === 0 ? 0 : from.ub4()));
+    case OracleType.Cursor: {
+      const id = yield* input.whole((from) => (from.ub4() === 0 ? 0 : from.ub4()));
+      // A real server takes a narrower bind for OUT. For an open cursor it waits for ever.
+      if (id !== 0 && bind.size < CURSOR_ID_SIZE) throw overflow(bind, CURSOR_ID_SIZE);
+      return id;
+    }
     case OracleType.Clob:
     case OracleType.Blob:
     case OracleType.Bfile:
@@ -143,9 +150,15 @@ function* readScalar(input: Inflow, bind: Descriptor, plsql: boolean): Parse<Wir
   }
   const value = yield* input.longValue();
   const size = value?.length ?? 0;
-  if (size > bind.size) throw ora(3146, `${size} bytes in a bind of ${bind.size}`);
+  if (size > bind.size) throw overflow(bind, size);
   if (plsql && size > MAX_PLSQL_STRING) throw ora(1460);
   return value;
+}
+
+function overflow(bind: Descriptor, size: number): Error {
+  if (bind.type === Varchar) return ora(1461);
+  if (bind.type === OracleType.Date) return ora(1483);
+  return ora(3146, `${size} bytes in a bind of ${bind.size}`);
 }
 
 function readBoolean(input: Reader): Uint8Array | null {

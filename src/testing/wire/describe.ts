@@ -25,6 +25,9 @@ const SIZES: Readonly<Record<number, number>> = {
   [OracleType.Date]: 1,
   [OracleType.BinaryFloat]: 1,
   [OracleType.BinaryDouble]: 1,
+  [OracleType.TimestampWithZone]: 1,
+  [OracleType.IntervalYearToMonth]: 1,
+  [OracleType.IntervalDayToSecond]: 1,
   [OracleType.Rowid]: 1,
   [OracleType.Long]: 0,
   [OracleType.LongRaw]: 0,
@@ -33,8 +36,8 @@ const SIZES: Readonly<Record<number, number>> = {
   [OracleType.Bfile]: 530,
   [OracleType.Clob]: 4000,
   [OracleType.Blob]: 4000,
-  [OracleType.Json]: 4000,
-  [OracleType.Vector]: 4000,
+  [OracleType.Json]: 8200,
+  [OracleType.Vector]: 8200,
 };
 
 /** What the shape of a reply depends on. */

@@ -5,7 +5,8 @@ import { MessageType } from "../../protocol/codes.js";
 import { FieldVersion, type Layout } from "../../protocol/layout.js";
 import type { ServerLayout } from "./layout.js";
 
-const WARNING_COMPILATION = 0x20;
+/** The bit for a failed compilation, and the one that comes with any warning. */
+const WARNING_COMPILATION = 0x20 | 0x01;
 /** Real servers set this cursor option in the reply that finds the end of a query's rows. */
 const CURSOR_EXHAUSTED = 0x20;
 /** What real servers state ahead of the messages of batch errors. Clients skip it. */
@@ -65,12 +66,17 @@ export function writeSignedByte(out: Writer, layout: Layout, value: number): voi
 }
 
 /** A value as a server frames it: its one-byte chunk lengths go up to 255. */
-export function writeValue(out: Writer, layout: Layout, bytes: Uint8Array): void {
+export function writeValue(
+  out: Writer,
+  layout: Layout,
+  bytes: Uint8Array,
+  narrowChunkSize = SERVER_NARROW_CHUNK_SIZE,
+): void {
   out.wideChunks = layout.wideChunks;
   if (layout.wideChunks || bytes.length <= MAX_SHORT_LENGTH) return out.value(bytes);
   out.uint8(CHUNKED_LENGTH);
-  for (let start = 0; start < bytes.length; start += SERVER_NARROW_CHUNK_SIZE) {
-    const chunk = bytes.subarray(start, start + SERVER_NARROW_CHUNK_SIZE);
+  for (let start = 0; start < bytes.length; start += narrowChunkSize) {
+    const chunk = bytes.subarray(start, start + narrowChunkSize);
     out.uint8(chunk.length);
     out.raw(chunk);
   }

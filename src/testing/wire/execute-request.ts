@@ -34,6 +34,8 @@ export const Direction = { Out: 16, In: 32, InOut: 48 } as const;
 export const Setting = { Iterations: 1, IsQuery: 7, Flags: 9, Direction: 10, Row: 11 } as const;
 const SETTING_COUNT = 13;
 const MAX_DESCRIPTORS = 0xffff;
+/** A limit on the bytes to prefetch that only the older layouts accept. */
+const ANY_SIZE = 0xffffffff;
 
 /** What the server must remember of a cursor to read the next request for it. */
 export interface CursorShape {
@@ -125,6 +127,7 @@ function readHead(input: Reader, { fieldVersion }: Layout): Head {
     ...(fieldVersion >= FieldVersion.V12_2 && readFields(input, SINCE_12_2)),
     ...(fieldVersion >= FieldVersion.V12_2Ext1 && readFields(input, SINCE_12_2_EXT_1)),
   };
+  if (fieldVersion > FieldVersion.V23_1 && head.prefetchBytes === ANY_SIZE) throw ora(3120);
   const agree = (what: string, option: number, pointer: number, count: number): void => {
     if (new Set([head.options & option, pointer, count].map(Boolean)).size === 1) return;
     malformed(`the option, pointer and count of the ${what} disagree`);

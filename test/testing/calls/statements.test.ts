@@ -145,6 +145,21 @@ describeVersions(
       expect(await w.rows("select name from t")).toEqual([["abcdef"]]);
     });
 
+    test("nested cursors are read whole from a REF CURSOR and an implicit result", async () => {
+      await fill(5);
+      const open = "for select cursor(select id from dual) from t order by id";
+      const { outBinds, implicitResults } = await w.db.execute(
+        `declare c sys_refcursor; begin open :rc ${open}; open c ${open}; dbms_sql.return_result(c); end;`,
+        { rc: { dir: BIND_OUT, type: oracledb.CURSOR } },
+        { resultSet: true, fetchArraySize: 2 },
+      );
+      for (const result of [outBinds.rc, implicitResults[0]]) {
+        const ids = [];
+        for await (const [nested] of result) ids.push(...(await nested.getRow()));
+        expect(ids).toEqual([1, 2, 3, 4, 5]);
+      }
+    });
+
     test("the last rowid finds the row", async () => {
       await fill(2);
       const { lastRowid } = await w.db.execute("update t set name = 'z' where id = 2");

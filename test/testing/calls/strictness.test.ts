@@ -28,7 +28,7 @@ describeVersions("a strict server", (w) => {
     await w.db.getStatementInfo("select 1 from dual");
     w.db._impl.statementCache._cursorsToClose.clear();
     expect([await integers(FETCH, 1, 1), await integers(REEXECUTE, 1, 1, 0, 0)]).toEqual([
-      24338, 1003,
+      1002, 1003,
     ]);
     await w.db.execute("select 1 from dual", [], { keepInStmtCache: false });
     expect(await integers(FETCH, 2, 1)).toBe(1001);
@@ -44,7 +44,7 @@ describeVersions("a strict server", (w) => {
   test("refuses a value longer than its bind, and a bind with a precision", async () => {
     expect(
       await resend("select :a from dual", ["abc"], `03${hex("abc")}`, `04${hex("abcd")}`),
-    ).toBe(3146);
+    ).toBe(1461);
     expect(await resend("select :n from dual", [1], "020100000116", "020105000116")).toBe(3115);
   });
 

@@ -8,6 +8,7 @@ import type { ViewOption } from "../syntax/ast-ddl.js";
 import type { Expression, ObjectName, Query } from "../syntax/ast.js";
 import { decode, encode, hexOf, type Native, type Value } from "../values/codec.js";
 import { constraint, conversion } from "../values/convert.js";
+import { longBindConversion } from "../values/long-binds.js";
 import {
   familyOf,
   isNational,
@@ -139,7 +140,10 @@ export abstract class Compiler {
 
   /** Oracle's implicit conversion. It leaves sizes unchecked. */
   convert(value: Typed, type: SqlType, at: number): Typed {
-    const convert = conversion(value.type, type);
+    const isLongBind = value.isBind && value.type.type === OracleType.Long;
+    const convert =
+      (isLongBind && longBindConversion(type, this.database.catalog.release)) ||
+      conversion(value.type, type);
     if (!convert) throw inconsistent(type, value.type, at);
     if (convert === "same") return { sql: value.sql, type };
     return this.stored(type, [value], (run, [item]) => (item == null ? null : convert(item, run)));

@@ -136,9 +136,11 @@ export const GENERAL_FUNCTIONS: Builtins = {
     const [written] = branches<Expression>(site.nodes);
     const wrong = tests.findIndex(({ type }) => familyOf(type) !== "boolean");
     if (wrong >= 0) throw oraAt(written[wrong]!.at, 920);
+    // A text bind, even a NULL one, does not take the type of the other results.
+    const firm = results.map((result) => ({ ...result, isBind: false }));
     return choose(
       tests.map(({ sql }) => sql),
-      site.compiler.unify(results, site.at),
+      site.compiler.unify(firm, site.at),
     );
   },
   DECODE: (site, subject, ...args) => {

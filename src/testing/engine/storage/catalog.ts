@@ -11,9 +11,14 @@ import { type Clauses, isCall, type Name, type ObjectName, type Query } from "..
 import { conjuncts } from "../syntax/walk.js";
 import type { TypeName } from "../values/cell-types.js";
 import type { Value } from "../values/codec.js";
+import { BIGFILE } from "../values/rowids.js";
 import type { SqlType } from "../values/sql-type.js";
 import { NamedTypes } from "./named-types.js";
 import type { Row, Transaction, Version } from "./transaction.js";
+
+/** From this release on, the default tablespace is a bigfile one. */
+const BIGFILE_SINCE = 23;
+const SMALL_FILE = 12;
 
 interface SchemaObject {
   readonly id: number;
@@ -68,6 +73,8 @@ export interface Table extends SchemaObject {
   indexes: Key[];
   slots: number;
   readonly temporary?: Lifetime;
+  /** The relative file number in its ROWIDs. */
+  readonly file: number;
   isIndexOrganized?: boolean;
   /** Only the dictionary shows it. */
   isPartitioned?: boolean;
@@ -194,6 +201,7 @@ export class Catalog {
       constraints: [],
       indexes: [],
       temporary,
+      file: this.release >= BIGFILE_SINCE ? BIGFILE : SMALL_FILE,
       slots: temporary ? SESSION_SLOT + 1 : 0,
     };
     return {

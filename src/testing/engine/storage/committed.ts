@@ -19,7 +19,8 @@ export function rowidOf({ row, values }: Version): string {
     row.table.isIndexOrganized && row.table.constraints.find(({ kind }) => kind === "primary");
   if (key) return logicalRowid(key.columns.map(({ slot }) => values[slot]!));
   const block = Math.floor(row.id / SLOTS_PER_BLOCK);
-  return formatRowid({ object: row.table.id, file: 12, block, slot: row.id % SLOTS_PER_BLOCK });
+  const { id: object, file } = row.table;
+  return formatRowid({ object, file, block, slot: row.id % SLOTS_PER_BLOCK });
 }
 
 export function changeOf({ id, schema, name }: Table, ddl?: TableChange["ddl"]): TableChange {

@@ -8,7 +8,7 @@ import { familyOf, isHeld, MAX_TEXT_BYTES, type SqlType, Types } from "./sql-typ
 import { checkVector } from "./vectors.js";
 
 /** Past this, Oracle takes a text or RAW bind as a LONG. */
-const MAX_SHORT_BIND = 32_767;
+export const MAX_SHORT_BIND = 32_767;
 
 export const isLob = ({ type }: ValueType): boolean =>
   type === OracleType.Clob || type === OracleType.Blob;

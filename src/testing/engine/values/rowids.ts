@@ -8,9 +8,20 @@ const RESTRICTED = /^([\da-f]{1,8})(?:\.([\da-f]{1,4})\.([\da-f]{1,4}))?$/i;
 const LOGICAL_START = Uint8Array.of(4, 3, 0, 0, 0);
 const LOGICAL_END = Uint8Array.of(0xfe);
 const LONG_LENGTH = 0x80;
+/** A bigfile tablespace has the first file number in a selected ROWID, and the second in a reply. */
+export const BIGFILE = 0;
+const BIGFILE_MARK = 1024;
+
+/** How the end of an INSERT, UPDATE or MERGE spells a rowid. A DELETE spells it as it is stored. */
+export function markedRowid(stored: string): string {
+  const rowid = parseRowid(stored);
+  return rowid?.file === BIGFILE ? formatRowid({ ...rowid, file: BIGFILE_MARK }) : stored;
+}
 
 /** A rowid as it is stored. A restricted one is that of the object 0. */
 export function toRowid(text: string): string {
+  const physical = parseRowid(text);
+  if (physical?.file === BIGFILE_MARK) return formatRowid({ ...physical, file: BIGFILE });
   if (urowidBytes(text)) return text;
   const [, ...parts] = RESTRICTED.exec(text) ?? [];
   const [block, slot, file] = parts.map((part = "0") => parseInt(part, 16));
