@@ -88,10 +88,12 @@ export const TEXTS = {
   28267: "Invalid NameSpace Value",
   29481: "Implicit results cannot be returned to client.",
   29970: "Specified registration id does not exist",
+  29972: "user does not have privilege to change/ create registration",
   29973: "Unsupported query or operation during change notification registration",
   29975: "Cannot register a query in the middle of an active transaction",
   39826: "Direct path load of view or synonym (%s.%s) could not be resolved.",
   43610: "Pipeline, Aborted due to abort on error settings in pipeline mode",
+  64219: "invalid LOB locator encountered",
 } as const;
 
 /** The error whose text is `template`, with a detail in the place of each `%s`. */

@@ -66,6 +66,8 @@ export interface SimulatorOptions extends NativeSecurity {
   readonly nationalCharsetId?: number;
   /** DBTIMEZONE, an offset or a region: "+00:00" by default. */
   readonly databaseTimeZone?: string;
+  /** Keeps tables in a bigfile tablespace, where `lastRowid` is spelt differently from a ROWID. */
+  readonly bigfile?: boolean;
   /** `false` refuses clients that ask for a pooled server. */
   readonly drcp?: boolean;
   /** The editions that exist besides ORA$BASE. */
@@ -115,6 +117,7 @@ export async function startServer(
   const engine = await createEngine({
     version: RELEASES[version],
     timeZone: settings.databaseTimeZone,
+    bigfile: options.bigfile,
   });
   const database = new Database(engine, settings, await databaseText(settings.charsetId));
   database.plsql = engine.database.interpreter = new Interpreter(database);

@@ -153,13 +153,10 @@ describe("what cannot be loaded exactly loads nothing", () => {
 
   const many = (count) => `id\n${Array.from({ length: count }, (_, at) => `${at + 1}\n`).join("")}`;
 
-  test.each([
-    ["23ai", "Line 5003: ORA-00001"],
-    ["11g", "Lines 5002 to 5003: ORA-00001"],
-  ])("%s refuses a row after a whole batch went in", async (version, message) => {
+  test.each(["23ai", "11g"])("%s refuses a row after a whole batch went in", async (version) => {
     const oracle = await simulator({ version }, TABLE);
     const { code, err } = await orawire(oracle, ["load", "t"], { input: `${many(5001)}1\n` });
-    expect([code, err]).toEqual([5, expect.stringContaining(message)]);
+    expect([code, err]).toEqual([5, expect.stringContaining("Line 5003: ORA-00001")]);
     expect((await oracle.execute("select id from t")).rows).toEqual([]);
   });
 

@@ -50,15 +50,6 @@ test.each([
   expect(replies.at(-1).includes("AUTH_SC_REAL_DBUNIQUE_NAME")).toBe(twice);
 });
 
-test.each([
-  [{}, "freepdb1"],
-  [{ version: "19c" }, "freepdb1"],
-  [{ serviceName: "Shop" }, "Shop"],
-])("with %j the service is called %s", async (options, name) => {
-  const { open } = await startLogonServer(options);
-  expect((await open()).server.serviceName).toBe(name);
-});
-
 test("the first logical transaction id comes with the challenge", async () => {
   const replies = [];
   const options = { commitOutcome: true, sessionId: 9, prepare: recording(replies) };

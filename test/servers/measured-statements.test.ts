@@ -193,6 +193,31 @@ describe("binds", () => {
     expect(errorIn(await execute({ sql: "delete from t", rowCounts: true, edit }))).toBe(3137);
   });
 
+  test("the row counts of a batch that stops come with its error", async () => {
+    const { sim, db, execute } = await rawSession("19c");
+    await sim.execute("create table t (id number(1))");
+    const sql = "insert into t values (:1)";
+    const batch = { sql, binds: [NUMBER], count: 2, rowCounts: true, row: "02c102 07 02c10b" };
+    expect(await execute(batch)).toMatch(/^08.*0101010104/);
+    const error = await failureOf(db.executeMany(sql, [[1], [10]], { rowCounts: true }));
+    expect([error.errorNum, await db.query("select id from t")]).toEqual([1438, []]);
+  });
+
+  test("a locator that is declared with no size is NULL", async () => {
+    const { sim, db, execute } = await rawSession("19c");
+    await sim.execute("create table t as select 1 id, to_blob(hextoraw('ff')) b from dual");
+    const [{ B }] = await db.query("select b from t", [], { lobs: "locator" });
+    await db.query("select length(:1) from dual", [B]);
+    const locator = new Writer();
+    locator.announcedValue(sim.requests.at(-1).fields.rows[0][0]);
+    for (const size of [112, 0]) {
+      const binds = [slot(OracleType.Blob, size)];
+      const insert = { sql: `insert into t values (${size}, :1)`, binds, row: hex(locator.view()) };
+      expect(errorIn(await execute({ ...insert, steps: Step.Execute | Step.Commit }))).toBe(0);
+    }
+    expect(await db.query("select id from t where b is null")).toEqual([{ ID: 0 }]);
+  });
+
   test("a NULL without a type is text in a CASE", async () => {
     const { db } = await simulated();
     const sql =
@@ -262,12 +287,12 @@ describe("the faults of 11.2", () => {
 });
 
 test.each([
-  ["19c", [12, 12, 12]],
-  ["23ai", [1024, 0, 0]],
+  [{}, [12, 12, 12]],
+  [{ bigfile: true }, [1024, 0, 0]],
 ])(
-  "on %s an insert, a query and a delete name the files %j for one row",
-  async (version, files) => {
-    const { db } = await simulated({ version });
+  "with %j an insert, a query and a delete name the files %j for one row",
+  async (options, files) => {
+    const { db } = await simulated(options);
     await db.execute("create table t (id number)");
     const inserted = (await db.execute("insert into t values (1)")).lastRowid;
     const [{ R }] = await db.query("select rowid r from t where rowid = :1", [inserted]);

@@ -1,3 +1,5 @@
+import { tableFromArrays } from "apache-arrow";
+import { loadArrow } from "orawire/arrow";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
   bind,
@@ -163,6 +165,24 @@ test.each([
   ]);
   await db.execute(`${insert}  `, [bind.as(text, "LONG")]);
   expect(lastType()).not.toBe(OracleType.Clob);
+});
+
+test("a load binds such text as a LOB for a CLOB column, and not for a LONG one", async () => {
+  const { sim, db } = await on11g();
+  await db.execute("create table notes (body clob, old long)");
+  const text = "中😀x".repeat(1100);
+  await loadArrow(db, "notes", tableFromArrays({ body: [text], old: [text] }));
+  const { binds } = sim.requests.findLast(({ sql }) => /^insert/i.test(sql)).fields;
+  expect(binds.map(({ type }) => type)).toEqual([OracleType.Clob, OracleType.Varchar]);
+  expect(await db.query("select * from notes")).toEqual([{ BODY: text, OLD: text }]);
+});
+
+test.each([
+  ["select * from all_plsql_types", "ORA-00942"],
+  ["declare c sys_refcursor; begin dbms_sql.return_result(c); end;", "PLS-00302"],
+])("%s needs 12.1", async (sql, code) => {
+  const { db } = await on11g();
+  expect((await failureOf(db.execute(sql))).message).toContain(code);
 });
 
 test("a name that may be a package's type is unknown, with a hint", async () => {

@@ -3,7 +3,6 @@ import type { Column, TypeName } from "orawire";
 /** A LOB's content goes with its row, which saves the round trips of a temporary LOB. */
 export const BOUND_AS: Partial<Record<Column["type"], TypeName>> = {
   CLOB: "VARCHAR2",
-  LONG: "VARCHAR2",
   NCLOB: "NVARCHAR2",
   BLOB: "RAW",
   "LONG RAW": "RAW",

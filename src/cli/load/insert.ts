@@ -7,8 +7,6 @@ import type { Table } from "./table.js";
 
 const BATCH_ROWS = 5000;
 const BATCH_WEIGHT = 4 * 1024 * 1024;
-/** The first release that says which row of a batch failed. */
-const BATCH_ERRORS_SINCE = 12;
 const CHARACTERS_PER_TEST = 500;
 
 /** Inserts in batches, and leaves the commit to the caller. */
@@ -56,7 +54,7 @@ async function insertBatch(
     .executeMany(
       `insert into ${table.sql} (${names.join(", ")}) values (${slots.join(", ")})`,
       batch.map(({ values }) => sent.map((at) => bind.as(values[at], types[at]!))),
-      { signal, batchErrors: db.server.versionNumber[0] >= BATCH_ERRORS_SINCE },
+      { signal, batchErrors: true },
     )
     .catch((error: unknown) => {
       throw located(first === last ? `Line ${first}` : `Lines ${first} to ${last}`, error);

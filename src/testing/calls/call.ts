@@ -2,6 +2,7 @@ import type { Inflow, Parse } from "../../bytes/inflow.js";
 import type { Writer } from "../../bytes/writer.js";
 import type { Dialect } from "../wire/describe.js";
 import type { CallEnd } from "../wire/end-of-call.js";
+import type { Parameters } from "../wire/replies.js";
 import type { Attachment } from "./attachment.js";
 import type { Database } from "./database.js";
 import type { ServerSession } from "./session.js";
@@ -18,6 +19,8 @@ export interface Call extends Dialect {
   readonly undo: (() => void)[];
   /** An error must be preceded by message 19, which the client echoes. */
   flushOutBinds: boolean;
+  /** Message 8, for the reply that reports this call's failure. */
+  partialResults?: Parameters;
 }
 
 /** How the server reads and performs one function code. */

@@ -11,21 +11,14 @@ import { ora, toOracleError } from "../ora.js";
 import { applyFault, type Waiting } from "../script/faults.js";
 import { writeEndOfCall, writeStatus } from "../wire/end-of-call.js";
 import { malformed, MalformedRequest } from "../wire/fields.js";
+import { writeParameters } from "../wire/replies.js";
 import { Attachment, type Pipeline } from "./attachment.js";
 import type { Call } from "./call.js";
+import { statusAfter } from "./call-status.js";
 import type { Database } from "./database.js";
 import { type Header, logEntry, type Message, readMessage, watched } from "./request.js";
 import type { ServerSession } from "./session.js";
 
-const CallStatus = {
-  Idle: 0x01,
-  InTransaction: 0x02,
-  /** After a call that commits or rolls back. No client reads the bits that these two add. */
-  Concluded: 0x05,
-  ConcludedOn23ai: 0x1_0005,
-  /** In place of `Idle` in message 4, under implicit pooling. */
-  IdleInPool: 0x4001,
-} as const;
 /** Among CONNECT's service options. */
 const URGENT_DATA = 0x0400;
 /** How long to wait for the rest of a request that stopped short of filling a packet. */
@@ -271,6 +264,7 @@ export class Connection {
     };
     const out = new Writer(256);
     this.writeOpening(out, exchange);
+    if (call.partialResults) writeParameters(out, call.partialResults);
     this.finish(out, { ...exchange, call: { ...call, end } });
     // In a pipeline nothing shows where an unread request ends.
     if (
@@ -312,7 +306,7 @@ export class Connection {
     call.database.outcomes?.report(out, call);
     const inTransaction =
       !session.ended && (concludeGlobal(out, call) || session.engine.inTransaction);
-    const callStatus = inTransaction ? CallStatus.InTransaction : idleStatus(call, bareCall);
+    const callStatus = statusAfter(call, inTransaction, bareCall);
     const sequence = bareCall === FunctionCode.Logoff ? 0 : ++this.replies & 0xffff;
     if (bareCall !== undefined) writeStatus(out, callStatus, sequence);
     else writeEndOfCall(out, layout, { ...call.end, callStatus, sequence, callNumber });
@@ -321,15 +315,6 @@ export class Connection {
     if (this.attachment.finished) session.end();
     this.link.send(out.view(), layout);
   }
-}
-
-function idleStatus({ layout, attachment }: Call, bareCall: number | undefined): number {
-  if (bareCall === FunctionCode.Commit || bareCall === FunctionCode.Rollback) {
-    const is23ai = layout.serverFieldVersion >= FieldVersion.V23_1;
-    return is23ai ? CallStatus.ConcludedOn23ai : CallStatus.Concluded;
-  }
-  const inPool = bareCall === undefined && attachment.client.pooledImplicitly;
-  return inPool ? CallStatus.IdleInPool : CallStatus.Idle;
 }
 
 function checkPipelined({ dataFlags, token }: Exchange, wasPipelined: boolean): void {

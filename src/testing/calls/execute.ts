@@ -139,6 +139,10 @@ export async function executeRows(
         FATAL_TO_BATCH.includes(error.errorNum)
       ) {
         call.flushOutBinds = returning && ofRow;
+        if (ofRow && cursor.flags & ExecuteFlag.RowCounts) {
+          const changeNumber = call.database.engine.schemaVersion + 1;
+          call.partialResults = { changeNumber, cursorId: cursor.id, rowCounts: counts };
+        }
         throw error;
       }
       rowErrors.push({ row, errorNum: error.errorNum, message: error.message });

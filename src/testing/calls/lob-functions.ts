@@ -3,7 +3,7 @@ import { FunctionCode, MessageType } from "../../protocol/codes.js";
 import { FieldVersion } from "../../protocol/layout.js";
 import { CharsetForm, OracleType } from "../../types/oracle-type.js";
 import { LinkClosed } from "../listener/index.js";
-import { fromTemplate, ora } from "../ora.js";
+import { ora } from "../ora.js";
 import { malformed } from "../wire/fields.js";
 import { LobOperation, type LobRequest, readLobRequest } from "../wire/lob-request.js";
 import { type Call, defineFunction } from "./call.js";
@@ -142,8 +142,7 @@ function operateOnLob(call: Call, request: LobRequest, locator: Locator): Answer
 
 /** 23ai blames the locator. */
 function badOpenMode({ layout }: Call): Error {
-  if (layout.serverFieldVersion < FieldVersion.V23_1) return ora(24801);
-  return fromTemplate(64219, "invalid LOB locator encountered", []);
+  return ora(layout.serverFieldVersion < FieldVersion.V23_1 ? 24801 : 64219);
 }
 
 function operateOnFile(call: Call, request: LobRequest, locator: Locator): Answer {

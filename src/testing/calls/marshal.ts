@@ -4,6 +4,7 @@ import { FieldVersion } from "../../protocol/layout.js";
 import { CharsetForm, CharsetId, OracleType } from "../../types/oracle-type.js";
 import { parseRowid, urowidBytes } from "../../types/rowid.js";
 import type { Column, FileCell, LobCell, ValueType } from "../engine/contract.js";
+import { isLob } from "../engine/values/cells.js";
 import { vectorText } from "../engine/values/vectors.js";
 import { imageFromWire, imageToWire } from "./object-images.js";
 import { ora } from "../ora.js";
@@ -23,7 +24,6 @@ import { writeObject } from "../wire/objects.js";
 import type { Call } from "./call.js";
 import type { Cursor } from "./cursors.js";
 import type { Bound, Datum, ResultSet } from "./datum.js";
-import { CHUNK_SIZE } from "./lobs.js";
 import { Locator } from "./locator.js";
 
 /** The bytes that real servers put before a cursor and a ROWID. Clients only test them for zero. */
@@ -48,6 +48,8 @@ function typeOfBind(call: Call, { type, charsetForm, typeId }: Descriptor): Valu
 /** Turns a bind as it arrived into a value of the server's own. */
 export function takeBind(call: Call, bind: Descriptor, sent: WireValue): Bound {
   const type = typeOfBind(call, bind);
+  // A real server binds NULL for a locator that is declared with no size.
+  if (isLob(type) && bind.size === 0) return { ...type, value: null };
   const take = (value: WireScalar | undefined): Datum => takeScalar(call, type, value ?? null);
   if (!isArray(bind)) return { ...type, maxSize: bind.size, value: take(sent as WireScalar) };
   return { ...type, value: ((sent ?? []) as WireScalar[]).map(take) };
@@ -194,7 +196,7 @@ function writeFramed(
     writeValue(out, layout, image);
   } else if (!locator.isFile && (asked?.moreFlags ?? 0) & LOB_PREFETCH_FLAG) {
     writeInteger(out, lengthOf(call, locator, datum));
-    out.ub4(CHUNK_SIZE);
+    out.ub4(call.session.lobs.chunkSize(!locator.isTemporary));
   }
   writeValue(out, layout, locator.bytes);
   return true;

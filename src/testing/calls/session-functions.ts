@@ -3,7 +3,7 @@ import { OracleError } from "../../errors.js";
 import { FunctionCode, MessageType } from "../../protocol/codes.js";
 import { FieldVersion } from "../../protocol/layout.js";
 import { setParameter } from "../engine/index.js";
-import { fromTemplate, ora } from "../ora.js";
+import { ora } from "../ora.js";
 import { malformed, readFields, readSizedText } from "../wire/fields.js";
 import type { ServerLayout } from "../wire/layout.js";
 import { type Call, defineFunction, type ServerFunction } from "./call.js";
@@ -74,8 +74,7 @@ function readPairs(input: Reader, count: number): { key: string; value: string; 
 
 /** At 11.2's field version, a server takes the later releases' zero byte for part of the namespace. */
 function misreadContext(flags: number): OracleError {
-  if (flags & CLEAR_CONTEXT) return ora(28267);
-  return fromTemplate(3120, "two-task conversion routine: integer overflow", []);
+  return ora(flags & CLEAR_CONTEXT ? 28267 : 3120);
 }
 
 function bare(code: number, name: string, run: (call: Call) => void): ServerFunction {

@@ -96,6 +96,7 @@ export const directPathFunctions = [
     async run(call, { cursorId, stream }) {
       const load = loadOf(call, cursorId);
       const { columns } = load;
+      const { engine } = call.session;
       const allowsFast = !columns.some(({ type }) => NOT_IN_FAST_ROWS.includes(type));
       call.end.cursorId = cursorId;
       call.end.rowCount = 0;
@@ -106,7 +107,8 @@ export const directPathFunctions = [
           const { type, charsetForm } = column;
           return { type, charsetForm, value: cells[at] ? toBind(call, column, cells[at]) : null };
         });
-        await load.insert.run(binds);
+        engine.loadsDirectly = true;
+        await load.insert.run(binds).finally(() => (engine.loadsDirectly = false));
         call.end.rowCount++;
         load.rows++;
       }

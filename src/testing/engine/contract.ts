@@ -113,6 +113,8 @@ export interface Session {
   readonly id: number;
   readonly user: string;
   readonly attributes: SessionAttributes;
+  /** Set while a direct path load inserts a row, which fires no trigger and pads no CHAR. */
+  loadsDirectly: boolean;
   /** There is work, a lock, a savepoint or a SET TRANSACTION that a commit or rollback would end. */
   readonly inTransaction: boolean;
   /** For V$TEMPORARY_LOBS. The wire server, which holds them, assigns it. */
@@ -183,6 +185,8 @@ export interface EngineOptions {
   readonly timeZone?: string;
   /** "FREEPDB1" by default. */
   readonly databaseName?: string;
+  /** Tables are in a bigfile tablespace. */
+  readonly bigfile?: boolean | undefined;
 }
 
 /** One in-memory database. */

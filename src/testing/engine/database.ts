@@ -11,6 +11,7 @@ export interface SessionState {
   readonly id: number;
   readonly user: string;
   readonly attributes: SessionAttributes;
+  readonly loadsDirectly: boolean;
   readonly privateTables: Map<string, Table>;
   /** The tables that running statements are changing, which stored code may not use. */
   mutating: readonly Table[];

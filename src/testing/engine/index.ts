@@ -12,7 +12,7 @@ export { setParameter } from "./values/nls.js";
 /** Starts an empty in-memory database. */
 export async function createEngine(options: EngineOptions = {}): Promise<Engine> {
   const { version = "23.6.0.24.10", timeZone = "+00:00", databaseName = "FREEPDB1" } = options;
-  const catalog = new Catalog(parseInt(version));
+  const catalog = new Catalog(parseInt(version), options.bigfile);
   const store = new Store(await loadSqlite());
   const sessions = new Set<Session>();
   const database: Database = {

@@ -31,6 +31,7 @@ export class Session implements contract.Session, SessionState {
   readonly sequenceValues = new Map<Sequence, bigint>();
   readonly privateTables = new Map<string, Table>();
   mutating: SessionState["mutating"] = [];
+  loadsDirectly = false;
   countTemporaryLobs = (): number => 0;
   commits = 0;
   subordinate = false;

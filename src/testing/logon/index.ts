@@ -205,9 +205,6 @@ function describeSession(
 ): KeyValue[] {
   const { version, databaseName = "FREEPDB1", maxOpenCursors = 300 } = options;
   const instance = link.request.sid?.toUpperCase() ?? "FREE";
-  const service = options.serviceName ?? link.request.serviceName ?? "SYS$USERS";
-  // 18c and 23ai were seen to name a pluggable database's own service in lower case.
-  const lowered = layout.serverFieldVersion > FieldVersion.V12_2 && service === databaseName;
   const pairs: KeyValue[] = [
     ["AUTH_VERSION_STRING", PROFILES[version].versionText],
     ["AUTH_VERSION_NO", String(PROFILES[version].versionNumber)],
@@ -217,7 +214,7 @@ function describeSession(
     ["AUTH_SC_SERVER_HOST", options.hostName ?? "localhost"],
     ["AUTH_SC_DBUNIQUE_NAME", instance],
     ["AUTH_SC_DB_DOMAIN", ""],
-    ["AUTH_SC_SERVICE_NAME", lowered ? service.toLowerCase() : service],
+    ["AUTH_SC_SERVICE_NAME", options.serviceName ?? link.request.serviceName ?? "SYS$USERS"],
     ["AUTH_INSTANCENAME", options.instanceName ?? instance],
   ];
   if (version !== "11g") pairs.push(["AUTH_MAX_OPEN_CURSORS", String(maxOpenCursors)]);

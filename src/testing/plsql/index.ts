@@ -65,6 +65,7 @@ export class Interpreter implements engine.Interpreter {
 
   *fire(sessionId: number, event: engine.TriggerEvent): Steps<void> {
     const runtime = this.#runtimeOf(sessionId);
+    if (runtime.server.engine.loadsDirectly) return;
     for (const unit of [...this.#database.catalog.units]) {
       if (!unit.trigger || !isFiredBy(unit.trigger, event)) continue;
       yield* runtime.insideSql(fire(runtime, this.#library().compile(unit), event));

@@ -83,7 +83,9 @@ export class Library implements Globals {
         at,
       ) ?? this.#inUnit(this.#callable(first, second), path.slice(2), at);
     return (
-      stored ?? this.#supplied(first === "SYS" ? path.slice(1) : path) ?? this.#type(path, schema)
+      stored ??
+      this.#supplied(first === "SYS" ? path.slice(1) : path, at) ??
+      this.#type(path, schema)
     );
   }
 
@@ -104,10 +106,11 @@ export class Library implements Globals {
   }
 
   /** The members of DBMS_STANDARD need no package's name before them. */
-  #supplied(path: readonly string[]): Found | undefined {
+  #supplied(path: readonly string[], at: number): Found | undefined {
     const [packageName = "", name = "", ...rest] =
       path.length === 1 ? ["DBMS_STANDARD", ...path] : path;
-    const unit = SUPPLIED.get(packageName)?.unit;
+    const { unit, since } = SUPPLIED.get(packageName) ?? {};
+    if (this.database.catalog.release < (since?.get(name) ?? 0)) throw mistake(at, 302, name);
     const entity = unit && this.compile(unit).scope.names.get(name);
     return entity && { entity, rest };
   }

@@ -98,3 +98,24 @@ test("oracledb's load aborts, and names a missing table as its own tests expect"
     [],
   ]);
 });
+
+test("the server pads no CHAR value, so only orawire's load stores what an insert does", async () => {
+  const { sim, db } = await simulated();
+  await sim.execute("create table t (id number, code char(5))");
+  await (await connectTo(sim)).directPathLoad("scott", "t", ["id", "code"], [[1, "ab"]]);
+  await directLoad(db, { table: "t", columns: ["id", "code"] }, [[2, "ab"]]);
+  await db.execute("insert into t values (3, :1)", ["ab"]);
+  const rows = await db.query("select code from t order by id");
+  expect(rows.map(({ CODE }) => CODE)).toEqual(["ab", "ab   ", "ab   "]);
+});
+
+test("a load fires no trigger, and a later insert does", async () => {
+  const { db } = await simulated();
+  await db.execute("create table t (n number)");
+  await db.execute(
+    "create trigger doubles before insert on t for each row begin :new.n := :new.n * 2; end;",
+  );
+  await directLoad(db, { table: "t", columns: ["n"] }, [[1]]);
+  await db.execute("insert into t values (5)");
+  expect(await db.query("select n from t order by n")).toEqual([{ N: 1 }, { N: 10 }]);
+});

@@ -146,7 +146,8 @@ describeVersions("LOBs", (w) => {
   test("the chunk size of a stored LOB depends on the release", async () => {
     const [[lob, inSql]] = await w.rows("select c, dbms_lob.getchunksize(c) from t where id = 1");
     const size = w.version === "23ai" ? 8060 : 8132;
-    expect([await operate(w.db, 0x4000, lob, { amount: 0 }), inSql]).toEqual([size, size]);
+    const asked = await operate(w.db, 0x4000, lob, { amount: 0 });
+    expect([lob.chunkSize, asked, inSql]).toEqual([size, size, size]);
   });
 
   test("a write or a trim is seen only through the locator that it returns, or a new one", async () => {

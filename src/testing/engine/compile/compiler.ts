@@ -154,7 +154,11 @@ export abstract class Compiler {
     const converted = this.convert(value, type, at);
     const fit = constraint(type, column);
     if (!fit) return converted;
-    return this.stored(type, [converted], (run, [item]) => (item == null ? null : fit(item, run)));
+    return this.stored(type, [converted], (run, [item]) => {
+      if (item == null) return null;
+      const fitted = fit(item, run);
+      return run.session.loadsDirectly && value.isBind && familyOf(type) === "text" ? item : fitted;
+    });
   }
 
   /** Gives the branches of a CASE or a set operation one type. Only a bind may change its family. */

@@ -33,6 +33,9 @@ const LACKING = new RegExp(
   `^((ALL|DBA|USER)_(${LACKING_SUBJECTS.join("|")})|${LACKING_VIEWS.join("|")})$`,
 );
 
+/** They came with 12.1. */
+const PACKAGE_TYPE_VIEWS = /^(ALL|DBA|USER)_PLSQL_(TYPES|TYPE_ATTRS|COLL_TYPES)$/;
+
 function definitionOf(name: string): DictionaryView | undefined {
   const [, reach, subject = ""] = /^(ALL|DBA|USER)_([A-Z_]+)$/.exec(name) ?? [];
   const owned = OWNED[subject];
@@ -52,6 +55,7 @@ function definitionOf(name: string): DictionaryView | undefined {
 
 /** The table that stands for a dictionary view. It is filled each time that it is read. */
 export function findDictionaryView(database: Database, name: string): Table | undefined {
+  if (database.catalog.release < 12 && PACKAGE_TYPE_VIEWS.test(name)) return undefined;
   const definition = definitionOf(name);
   if (!definition && LACKING.test(name)) throw unsupported(`the view ${name}`);
   if (definition && !database.dictionary.has(name)) {

@@ -16,8 +16,6 @@ import type { SqlType } from "../values/sql-type.js";
 import { NamedTypes } from "./named-types.js";
 import type { Row, Transaction, Version } from "./transaction.js";
 
-/** From this release on, the default tablespace is a bigfile one. */
-const BIGFILE_SINCE = 23;
 const SMALL_FILE = 12;
 
 interface SchemaObject {
@@ -126,10 +124,12 @@ export class Catalog {
   /** Grows with every change. */
   version = 0;
   readonly release: number;
+  readonly #file: number;
   #lastId = 70_000;
 
-  constructor(release: number) {
+  constructor(release: number, isBigfile = false) {
     this.release = release;
+    this.#file = isBigfile ? BIGFILE : SMALL_FILE;
   }
 
   nextId(): number {
@@ -201,7 +201,7 @@ export class Catalog {
       constraints: [],
       indexes: [],
       temporary,
-      file: this.release >= BIGFILE_SINCE ? BIGFILE : SMALL_FILE,
+      file: this.#file,
       slots: temporary ? SESSION_SLOT + 1 : 0,
     };
     return {

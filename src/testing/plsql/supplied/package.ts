@@ -14,6 +14,8 @@ export interface Package {
   readonly name: string;
   /** The declarations of its specification, in PL/SQL. */
   readonly declarations: string;
+  /** The first release of each member that 11.2 lacks. */
+  readonly since?: ReadonlyMap<string, number>;
   readonly natives: Readonly<Record<string, Native>>;
 }
 

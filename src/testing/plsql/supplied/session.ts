@@ -37,6 +37,7 @@ export const SESSION_PACKAGES: readonly Package[] = [
   {
     name: "DBMS_SQL",
     declarations: "procedure return_result(rc in out sys_refcursor, to_client boolean := true);",
+    since: new Map([["RETURN_RESULT", 12]]),
     natives: {
       RETURN_RESULT([value, toClient], { implicitResults }) {
         const cursor = value as Cursor | null;
