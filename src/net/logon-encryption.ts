@@ -1,6 +1,6 @@
+import { platform } from "#platform";
 import { configError, DriverError, OracleError } from "../errors.js";
 import type { Accept } from "../protocol/connect.js";
-import type { Crypto } from "../protocol/crypto.js";
 import {
   type Algorithm,
   type ChecksumAlgorithm,
@@ -55,11 +55,7 @@ export interface SecuredChannel {
   readonly fold?: (logonKey: Uint8Array) => void;
 }
 
-export function planSecurity(
-  crypto: Crypto,
-  options: LogonOptions,
-  settings: NetSettings,
-): SecurityPlan {
+export function planSecurity(options: LogonOptions, settings: NetSettings): SecurityPlan {
   const allowWeak = options.allowWeakAlgorithms === true;
   const wish = <Kind extends Algorithm>(
     option: Wish<Kind>["option"],
@@ -78,7 +74,7 @@ export function planSecurity(
       `No usable ${option} algorithm is listed. RC4, DES and MD5 need \`allowWeakAlgorithms: true\`.`,
     );
   };
-  const ciphers = CIPHERS.filter(({ family }) => family !== "des" || crypto.hasDes);
+  const ciphers = CIPHERS.filter(({ family }) => family !== "des" || platform.hasDes);
   const plan = {
     encryption: wish("encryption", ciphers),
     checksum: wish("checksum", CHECKSUMS),
@@ -112,7 +108,6 @@ function strengthen(plan: SecurityPlan): SecurityPlan | undefined {
 /** Runs the negotiation if ACCEPT calls for it, and gives the channel its cipher. */
 export async function secureChannel(
   channel: Channel,
-  crypto: Crypto,
   accept: Accept,
   plan: SecurityPlan,
   certificateLogon: boolean,
@@ -126,6 +121,7 @@ export async function secureChannel(
       },
     };
   }
+  const crypto = await platform.loadCrypto();
   channel.send(
     encodeServicesOffer({
       connectionId: crypto.randomBytes(CONNECTION_ID_SIZE),

@@ -60,7 +60,7 @@ export function planLogon(options: LogonOptions, settings: NetSettings): LogonPl
     alterSession: alterSessionStatement(options.timeZone ?? "UTC", options.nls ?? {}, platform.env),
     edition: (options.edition ?? platform.env("ORA_EDITION")) || undefined,
     appContext: contextPairs(options.appContext ?? []),
-    security: planSecurity(platform.crypto, options, settings),
+    security: planSecurity(options, settings),
   };
 }
 

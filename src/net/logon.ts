@@ -135,7 +135,6 @@ export async function logOn(
   const byCertificate = secure && plan.method === "external";
   const security = await secureChannel(
     channel,
-    platform.crypto,
     accept,
     context.security ?? plan.security,
     byCertificate,
@@ -184,14 +183,18 @@ async function withPassword(
   const { newPassword } = options;
   const { user } = plan;
   const mode = plan.privilegeMode | (newPassword ? 0 : LogonMode.Logon);
-  const challenge = await exchange.open({
-    functionCode: FunctionCode.LogonChallenge,
-    user,
-    mode,
-    pairs: identityPairs(context, options),
-  });
+  // Loading takes Node some milliseconds, which pass while the server works on the request.
+  const [challenge, crypto] = await Promise.all([
+    exchange.open({
+      functionCode: FunctionCode.LogonChallenge,
+      user,
+      mode,
+      pairs: identityPairs(context, options),
+    }),
+    platform.loadCrypto(),
+  ]);
   const { compiled } = exchange.negotiation.knownServer();
-  const { pairs, key } = await answerChallenge(platform.crypto, challenge, {
+  const { pairs, key } = await answerChallenge(crypto, challenge, {
     user,
     password: options.password!,
     allow10g: options.allow10gVerifier === true,
@@ -225,7 +228,7 @@ async function withoutPassword(
   const { host, port } = context.peer ?? description.addresses[0]!;
   const signature = token?.privateKey
     ? await signRequest(
-        platform.crypto,
+        await platform.loadCrypto(),
         token.privateKey,
         description.serviceName ?? "",
         `${host}:${port}`,

@@ -216,10 +216,7 @@ class Search {
         const mayOffer =
           !plan.connect.nativeServices && offersNativeServices(this.#options, settings, true);
         // One that forbids the older scheme says so before it has seen the user's name.
-        const stronger = planAfterRefusal(
-          error,
-          security ?? planSecurity(platform.crypto, this.#options, settings),
-        );
+        const stronger = planAfterRefusal(error, security ?? planSecurity(this.#options, settings));
         if (!stronger && !(insists && mayOffer)) throw error;
         channel.close(error as Error);
         this.#loggingOn = false;
@@ -234,7 +231,10 @@ class Search {
     const route = this.#route;
     if (options.forNotifications) description = { ...description, server: "emon" as never };
     const { program, machine: host, osUser: user } = this.#identity();
-    const connectionId = toBase64(platform.crypto.randomBytes(CONNECTION_ID_SIZE));
+    // It only labels the attempt in the listener's log, so it need not wait for cryptography to load.
+    const connectionId = toBase64(
+      new Uint8Array(CONNECTION_ID_SIZE).map(() => Math.random() * 256),
+    );
     const descriptor = formatDescriptor(description, address, {
       program,
       host,

@@ -94,5 +94,7 @@ export interface Platform {
   /** Shows a warning in the runtime's own way, where it has one. */
   warn?(message: string): void;
   diagnostics?(name: string): DiagnosticsChannel;
-  readonly crypto: Crypto;
+  loadCrypto(): Promise<Crypto>;
+  /** Whether its cryptography has single DES. */
+  readonly hasDes: boolean;
 }

@@ -12,7 +12,7 @@ export interface Primitives {
   hash(name: HashName, ...parts: Uint8Array[]): Uint8Array;
   /** The key's length chooses among AES-128, -192 and -256. */
   readonly aes: BlockCipher;
-  /** Single DES, which only opt-in features use. Present if `hasDes`. */
+  /** Single DES, which only opt-in features use, and not every platform has. */
   readonly des?: BlockCipher;
 }
 
@@ -25,7 +25,6 @@ export interface Crypto {
   decrypt(key: Uint8Array, blocks: Uint8Array): Promise<Uint8Array>;
   /** May load a library, so it is called only where the rest will not do. */
   primitives(): Promise<Primitives>;
-  readonly hasDes: boolean;
   /** PBKDF2 with HMAC-SHA-512. */
   pbkdf2(secret: Uint8Array, salt: Uint8Array, rounds: number, size: number): Promise<Uint8Array>;
   /** RSASSA-PKCS1-v1_5 with SHA-256, by a key in unencrypted PKCS#8 DER. */

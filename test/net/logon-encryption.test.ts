@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { offersNativeServices } from "../../src/net/logon.js";
 import { planSecurity } from "../../src/net/logon-encryption.js";
-import { nodeCrypto } from "../../src/platform/node/crypto.js";
 import { Marker } from "../../src/protocol/packet.js";
 import { Interrupted } from "../../src/testing/listener/index.js";
 import { failure, HR, startLogonServer } from "../support/logon.js";
@@ -148,11 +147,7 @@ describe("levels", () => {
       checksum: "rejected",
       encryptionTypes: ["RC4_256", "3DES168", "AES128"],
     };
-    const plan = planSecurity(
-      nodeCrypto,
-      { checksum: "requested", checksumTypes: ["sha512"] },
-      settings,
-    );
+    const plan = planSecurity({ checksum: "requested", checksumTypes: ["sha512"] }, settings);
     expect(plan).toMatchObject({
       encryption: { level: "required", algorithms: [{ name: "AES128" }] },
       checksum: { level: "requested", algorithms: [{ name: "SHA512" }] },

@@ -2,7 +2,6 @@ import { describe, expect, test } from "vitest";
 import { planSecurity } from "../../src/net/logon-encryption.js";
 import { readNetFile } from "../../src/net/target/net-file.js";
 import { readSettings } from "../../src/net/target/settings.js";
-import { nodeCrypto } from "../../src/platform/node/crypto.js";
 import { failure, HR, startLogonServer } from "../support/logon.js";
 
 const REQUIRED = { encryption: "required", checksum: "required" };
@@ -117,13 +116,13 @@ describe("`allowWeakCrypto: false`", () => {
 
   test("refuses a list with no usable algorithm", () => {
     const options = { ...STRICT, allowWeakAlgorithms: true, encryptionTypes: ["RC4_256"] };
-    expect(() => planSecurity(nodeCrypto, options, {})).toThrow(/list an AES cipher/);
+    expect(() => planSecurity(options, {})).toThrow(/list an AES cipher/);
   });
 
   test("can come from sqlnet.ora, and the option wins", async () => {
     const files = { read: async () => Buffer.from("SQLNET.ALLOW_WEAK_CRYPTO = FALSE") };
     const settings = readSettings(await readNetFile(files, "sqlnet.ora"));
-    expect(planSecurity(nodeCrypto, {}, settings).strong).toBe(true);
-    expect(planSecurity(nodeCrypto, { allowWeakCrypto: true }, settings).strong).toBe(false);
+    expect(planSecurity({}, settings).strong).toBe(true);
+    expect(planSecurity({ allowWeakCrypto: true }, settings).strong).toBe(false);
   });
 });

@@ -15,7 +15,8 @@ export const platform: Platform = {
   identity: () => ({ program: "orawire", machine: "cloudflare", osUser: "worker", pid: 0 }),
   openSocket,
   markRequest,
-  crypto: webCrypto,
+  loadCrypto: async () => webCrypto,
+  hasDes: false,
 };
 
 /** A request has no id, but the runtime refuses to look at a WebSocket that another one made. */

@@ -88,7 +88,6 @@ export const nodeCrypto: Crypto = {
   decrypt: async (key, blocks) =>
     nodePrimitives.aes.decrypt(key, new Uint8Array(AES_BLOCK_SIZE), blocks),
   primitives: async () => nodePrimitives,
-  hasDes: true,
   pbkdf2: (secret, salt, rounds, size) =>
     new Promise((resolve, reject) => {
       pbkdf2(secret, salt, rounds, size, "sha512", (error, key) =>

@@ -4,8 +4,8 @@ import { isIP } from "node:net";
 import { hostname, userInfo } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { configure } from "../../net/target/configure.js";
+import type { Crypto } from "../../protocol/crypto.js";
 import type { ClientIdentity, Platform } from "../platform.js";
-import { nodeCrypto } from "./crypto.js";
 import { openSocket } from "./socket.js";
 
 const UNKNOWN = "unknown";
@@ -15,6 +15,7 @@ const env = (name: string): string | undefined => ifPermitted(() => process.env[
 const files = { read: readFile, resolve, dirname };
 
 let identity: ClientIdentity | undefined;
+let crypto: Promise<Crypto> | undefined;
 
 /** Node, Bun and Deno. What a plain connection does not need is imported on first use. */
 export const platform: Platform = {
@@ -40,7 +41,8 @@ export const platform: Platform = {
     }),
   warn: (message) => process.emitWarning(message),
   diagnostics: channel,
-  crypto: nodeCrypto,
+  loadCrypto: () => (crypto ??= import("./crypto.js").then(({ nodeCrypto }) => nodeCrypto)),
+  hasDes: true,
 };
 
 /** Deno throws without the permission, and `userInfo` does in a container with no such user. */

@@ -42,7 +42,6 @@ export const webCrypto: Crypto = {
     return padded("decrypt", key, zeroIv(), concatBytes([blocks, padding]));
   },
   primitives,
-  hasDes: false,
   async pbkdf2(secret, salt, iterations, size) {
     const key = await crypto.subtle.importKey("raw", own(secret), "PBKDF2", false, ["deriveBits"]);
     const method = { name: "PBKDF2", hash: "SHA-512", salt: own(salt), iterations };

@@ -5,5 +5,6 @@ import { webCrypto } from "./crypto.js";
 export const platform: Platform = {
   env: () => undefined,
   identity: () => ({ program: "orawire", machine: "web", osUser: "unknown", pid: 0 }),
-  crypto: webCrypto,
+  loadCrypto: async () => webCrypto,
+  hasDes: false,
 };

@@ -98,9 +98,11 @@ export async function answerChallenge(
   if (sealedHalf.length !== SHORT_KEY_SIZE && sealedHalf.length !== LONG_KEY_SIZE) {
     throw new ProtocolError(`The server's session key has ${sealedHalf.length} bytes.`);
   }
-  const hash = await hashPassword(crypto, challenge, logon);
+  // The first draw of a process is slow, so it is made while the password is being hashed.
+  const hashing = hashPassword(crypto, challenge, logon);
+  const clientHalf = crypto.randomBytes(sealedHalf.length);
+  const hash = await hashing;
   const serverHalf = await crypto.decrypt(hash.key, sealedHalf);
-  const clientHalf = crypto.randomBytes(serverHalf.length);
   if (logon.paddedKeys && clientHalf.length === LONG_KEY_SIZE) {
     clientHalf.fill(KEY_PADDING, -KEY_PADDING);
   }

@@ -2,7 +2,7 @@ import { pbkdf2Sync } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { platform } from "../../../src/platform/node/index.js";
+import { nodeCrypto } from "../../../src/platform/node/crypto.js";
 import {
   DATA_HEADER_SIZE,
   HEADER_SIZE,
@@ -25,9 +25,9 @@ type Session = (transport: () => object) => Promise<unknown>;
 /** A recorded logon is valid again only if the client draws the same keys. */
 export function fixClientKeys(): void {
   const known = new Map<string, Uint8Array>();
-  platform.crypto.randomBytes = (size) => new Uint8Array(size).fill(7);
+  nodeCrypto.randomBytes = (size) => new Uint8Array(size).fill(7);
   // With no thread pool at work, a client that is idle for a turn is waiting for the server.
-  platform.crypto.pbkdf2 = async (secret, salt, rounds, size) => {
+  nodeCrypto.pbkdf2 = async (secret, salt, rounds, size) => {
     const key = `${secret}/${salt}/${rounds}/${size}`;
     if (known.size > 1000) known.clear();
     if (!known.has(key)) known.set(key, pbkdf2Sync(secret, salt, rounds, size, "sha512"));

@@ -1,4 +1,3 @@
-import { platform } from "#platform";
 import { NO_BYTES, toHex } from "../../../bytes/arrays.js";
 import { DriverError } from "../../../errors.js";
 import { MessageType } from "../../../protocol/codes.js";
@@ -255,7 +254,7 @@ export function sessionless(db: Connection): Sessionless {
 }
 
 function randomId(): string {
-  return toHex(platform.crypto.randomBytes(RANDOM_ID_SIZE));
+  return toHex(crypto.getRandomValues(new Uint8Array(RANDOM_ID_SIZE)));
 }
 
 function takesOneTrip(logon: Logon, { statement, values, commit }: BoundCommand): boolean {

@@ -48,9 +48,11 @@ export class Opener {
   /** `connectTimeout` bounds the user's callbacks too, so that none holds a place for ever. */
   async open(cluster: Cluster, signal: AbortSignal | undefined): Promise<Session> {
     const { settings } = this;
-    this.poolClass ??= `ORAWIRE:${toBase64(platform.crypto.randomBytes(CLASS_ID_SIZE))}`;
+    const options = await this.connectOptions(signal);
+    const { randomBytes } = await platform.loadCrypto();
+    this.poolClass ??= `ORAWIRE:${toBase64(randomBytes(CLASS_ID_SIZE))}`;
     const session = await cluster.open({
-      ...(await this.connectOptions(signal)),
+      ...options,
       signal,
       forPool: true,
       poolClass: this.poolClass,
