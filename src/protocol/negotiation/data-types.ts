@@ -59,18 +59,25 @@ export function encodeDataTypes(out: Writer, offer: Capabilities): void {
   out.value(offer.compiled);
   out.value(offer.runtime);
   if (offer.runtime[Runtime.TimeZone]) out.raw(Uint8Array.from(UTC_ZONE));
-  const wide = offer.compiled[Compiled.WideTypeNumbers];
-  const write = (value: number): void => (wide ? out.uint16(value) : out.uint8(value));
+  const list = typeList();
+  const isWide = offer.compiled[Compiled.WideTypeNumbers];
+  out.raw(isWide ? list : list.filter((_, at) => at % 2 === 1));
+}
+
+/** Four numbers of two bytes for each type, and then a zero. */
+function typeList(): Uint8Array {
+  const list: number[] = [];
   for (const [, first, last = first, target] of TYPES.matchAll(/(\d+)(?:-(\d+))?(?:>(\d+))?/g)) {
     for (let type = Number(first); type <= Number(last); type++) {
       const sentAs = Number(target ?? type);
-      write(type);
-      write(sentAs);
-      write(IN_ORACLE_FORM.includes(sentAs) ? Representation.Oracle : Representation.Universal);
-      write(0);
+      const form = IN_ORACLE_FORM.includes(sentAs)
+        ? Representation.Oracle
+        : Representation.Universal;
+      list.push(type >> 8, type, sentAs >> 8, sentAs, 0, form, 0, 0);
     }
   }
-  write(0);
+  list.push(0, 0);
+  return new Uint8Array(list);
 }
 
 /** Reads what follows the type byte. `wide` says that each number takes two bytes. */
