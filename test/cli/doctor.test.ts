@@ -66,6 +66,17 @@ test("a value that survives a round trip but means something else to the server 
   expect(out).toContain("Sending 123.456: expected '123.456', got '12345.6'");
 });
 
+test("a server that misreads the name of a queue is caught", async () => {
+  const oracle = await equipped({ version: "11g" });
+  const error = new OracleError(
+    24010,
+    "ORA-24010: QUEUE \x19SYS.ORAWIRE_NO_SUCH_QUEU does not exist",
+  );
+  oracle.inject({ call: "dequeue", error });
+  const { out } = await orawire(oracle, ["doctor"]);
+  expect(named("FAIL", out), out).toEqual(["Queue names"]);
+});
+
 test("swapped binds and garbled text are caught, and what the server lacks is skipped", async () => {
   const oracle = await equipped();
   const text = (...row) => ({

@@ -7,6 +7,7 @@ import {
   type Cursor,
   describeType,
   DriverError,
+  openQueue,
   OracleError,
   pipeline,
   type PipelineFailure,
@@ -22,6 +23,7 @@ const BIND_SIZES = [1300, 1400, 2100, 4000, 10_900, 11_000, 16_400, 32_767];
 const SQL_TEXT_SIZE = 4000;
 const TOO_LONG_FOR_SQL = [1460, 1461];
 const NO_SUCH_DIRECTORY = 22285;
+const NO_SUCH_QUEUE = [24010, 25205];
 const DIVISION_BY_ZERO = 1476;
 /** The reasons for which a server may decline native encryption. */
 const DECLINED = /^(weak-server|level-conflict|no-common-algorithm|not-agreed|refused)$/;
@@ -42,6 +44,7 @@ export const UNCONFIRMED_CHECKS: readonly Check[] = [
   { name: "Scrolling", run: scrolling },
   { name: "Collections", run: collections },
   { name: "XMLType", run: xml },
+  { name: "Queue names", run: queueNames },
   { name: "Session attributes", run: sessionAttributes },
   { name: "NLS settings at logon", run: nlsSettings },
   { name: "Stronger encryption", run: strongerEncryption },
@@ -242,6 +245,18 @@ async function failingPipeline(probe: Probe): Promise<void> {
   const { steps } = error as OracleError & PipelineFailure;
   expectSame("The steps", steps, ["done", "failed", "skipped"]);
   expectSame("The call after it", await probe.select("40 + 2"), [42]);
+}
+
+/** A server that reads a dequeue as it was meant names the missing queue in its error. */
+async function queueNames({ db, options }: Probe): Promise<void> {
+  const name = "SYS.ORAWIRE_NO_SUCH_QUEUE";
+  const { signal } = options;
+  const error = await outcomeOf(openQueue(db, name).dequeue({ mode: "browse", wait: 0, signal }));
+  if (!(error instanceof OracleError && NO_SUCH_QUEUE.includes(error.errorNum))) {
+    throw error ?? new Error(`No error came of browsing ${name}.`);
+  }
+  if (!error.message.includes(name))
+    throw new Error(`The server misread ${name}: ${error.message}`);
 }
 
 /** Each loan marks a request, and hands a pooled server (DRCP) back if the target asks for one. */
