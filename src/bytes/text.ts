@@ -4,7 +4,7 @@ import type { Writer } from "./writer.js";
 type Slice = (this: Uint8Array, start: number, end: number) => string;
 
 /** Up to this many units, a loop in JavaScript beats a call into the runtime. */
-const SHORT_TEXT = 48;
+const SHORT_TEXT = 96;
 /** The same for reading, in bytes. */
 const SHORT_READ = 32;
 /** Text as short as this is often a code that many rows share, such as a status or a currency. */
@@ -101,7 +101,9 @@ export function readUtf8(bytes: Uint8Array, start: number, length: number): stri
   if (length > SHORT_READ) return readAnyUtf8(bytes, start, end);
   const units = unitArray(length);
   let count = 0;
-  for (let at = start; at < end;) {
+  while (count < length && (units[count] = bytes[start + count]!) < 0x80) count++;
+  if (count === length) return textOf(units);
+  for (let at = start + count; at < end;) {
     let unit = bytes[at++]!;
     if (unit >= 0x80) {
       const isLong = unit >= 0xe0;
@@ -119,8 +121,12 @@ export function readUtf8(bytes: Uint8Array, start: number, length: number): stri
     units[count++] = unit;
   }
   const exact = unitArray(count);
-  if (count < length) for (let index = 0; index < count; index++) exact[index] = units[index]!;
-  return length > MAX_CODE_SIZE ? String.fromCharCode.apply(null, exact) : codeOf(exact);
+  for (let index = 0; index < count; index++) exact[index] = units[index]!;
+  return textOf(exact);
+}
+
+function textOf(units: number[]): string {
+  return units.length > MAX_CODE_SIZE ? String.fromCharCode.apply(null, units) : codeOf(units);
 }
 
 function codeOf(units: number[]): string {

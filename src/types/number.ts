@@ -62,6 +62,19 @@ function decodeLongNumber(bytes: Uint8Array, start: number, length: number): num
 
 /** A `number` where that prints as the stored decimal and is a safe size, else a `Decimal`. */
 function decodeNumber(bytes: Uint8Array, start: number, length: number): number | Decimal {
+  // Most are whole, positive and below 10^8, and need only 32-bit arithmetic.
+  const places = bytes[start]! - EXPONENT_BIAS + 1;
+  if (length < 2 || length > places + 1 || places > 4) return decodeAny(bytes, start, length);
+  let value = 0;
+  for (let place = 1; place <= places; place++) {
+    const pair = place < length ? bytes[start + place]! - 1 : 0;
+    if (pair >>> 0 > 99) return decodeAny(bytes, start, length);
+    value = value * 100 + pair;
+  }
+  return value;
+}
+
+function decodeAny(bytes: Uint8Array, start: number, length: number): number | Decimal {
   const head = bytes[start]!;
   if (length === 1 && head === ZERO) return 0;
   const negative = head < ZERO;

@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { numberDecoder } from "../../src/types/number.js";
 import { Decimal } from "../../src/types/decimal.js";
 import { OracleType } from "../../src/types/oracle-type.js";
 import { codec, failure } from "./codecs.js";
@@ -42,6 +43,23 @@ describe("NUMBER", () => {
         expect(encode(as("auto", source))).toBe(encode(source));
       }),
       { numRuns: 4000 },
+    );
+  });
+
+  test("small whole numbers, sound or damaged, are read as the plain decoder reads them", () => {
+    const pairs = fc.array(fc.constantFrom(0, 1, 2, 100, 101, 255), { maxLength: 5 });
+    const read = (form, bytes) => {
+      try {
+        return Number(numberDecoder(form)(Uint8Array.of(9, ...bytes, 9), 1, bytes.length));
+      } catch (error) {
+        return error.code;
+      }
+    };
+    fc.assert(
+      fc.property(fc.integer({ min: 0xc0, max: 0xc5 }), pairs, (head, rest) => {
+        expect(read("auto", [head, ...rest])).toBe(read("string", [head, ...rest]));
+      }),
+      { numRuns: 2000 },
     );
   });
 
