@@ -10,6 +10,7 @@ import { TypedBind } from "./typed-bind.js";
 /** A group ends once its text and bytes come to about this much. */
 const GROUP_BUDGET = 4 * 1024 * 1024;
 const DEFAULT_BATCH_SIZE = 10_000;
+const BUFFER_MARGIN = 1.1;
 
 export interface RowGroup {
   /** The place of the first row in the input. */
@@ -72,8 +73,12 @@ export class RowGroups {
   takeAll(encoder?: RowEncoder): RowGroup[] {
     const groups: RowGroup[] = [];
     try {
-      do groups.push(this.take(encoder, groups.length && (groups.at(-1)!.batch?.size || 1)));
-      while (!groups.at(-1)!.last);
+      for (let size = 0; !groups.at(-1)?.last;) {
+        const group = this.take(encoder, size);
+        groups.push(group);
+        // The next is of about this size, and outgrowing its buffer would mean copying it.
+        size = Math.ceil((group.batch?.size || 1) * BUFFER_MARGIN);
+      }
     } catch (error) {
       groups.push({ start: this.row, rows: [], keys: [], last: true, failure: { error } });
     }
@@ -93,7 +98,7 @@ export class RowGroups {
   private read(step: IteratorResult<unknown>): void {
     const { input, statement } = this;
     this.row++;
-    if (step.done) input.isFinished = true;
+    input.isFinished ||= Boolean(step.done);
     try {
       this.values = input.isFinished ? undefined : statement.valuesFrom(step.value, this.anyOrder);
       this.keys = statement.keysOfLast(step.value);

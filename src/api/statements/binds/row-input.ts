@@ -17,12 +17,14 @@ export class RowInput {
   readonly isCollection: boolean;
   readonly iterator: AnyIterator;
   /** Set by the reader once it has seen the end. */
-  isFinished = false;
+  isFinished: boolean;
   private readonly source: Source;
 
   constructor(rows: unknown, call: string) {
     const source: Source = (typeof rows === "object" && rows) || {};
     this.source = source;
+    // Assigned here, or V8 takes it for a constant and drops the readers' code when it changes.
+    this.isFinished = false;
     this.isAsync = typeof source[Symbol.asyncIterator] === "function";
     this.isCollection = Array.isArray(rows) || rows instanceof Set;
     if (!this.isAsync && typeof source[Symbol.iterator] !== "function") {
