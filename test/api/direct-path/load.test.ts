@@ -245,3 +245,23 @@ test("dates follow `timeZone`, and LOCAL TIME ZONE a zone that is asked for firs
   const [{ D, L }] = await db.query("select * from t");
   expect([D.toISOString(), L.getTime()]).toEqual(["2024-07-01T05:00:00.000Z", when.getTime()]);
 });
+
+test("each load follows its own time zone, and the columns as they are now", async () => {
+  const { db } = await simulated();
+  await db.execute("create table again (n number(5,2), day date)");
+  const load = (n, options) =>
+    directLoad(db, { table: "again", columns: ["n", "day"] }, [[n, new Date(0)]], options);
+  await load(1.5);
+  await load(2.5);
+  await load(3.5, { timeZone: "+02:00" });
+  const stored = "select n, to_char(day, 'HH24') from again order by n";
+  expect(await db.query(stored, [], { rowMode: "array" })).toEqual([
+    [1.5, "00"],
+    [2.5, "00"],
+    [3.5, "02"],
+  ]);
+  await db.execute("drop table again");
+  await db.execute("create table again (n number(5), day date)");
+  const error = await failureOf(load(4.5, { timeZone: "+02:00" }));
+  expect(error).toMatchObject({ code: "VALUE", reason: "inexact" });
+});

@@ -9,6 +9,7 @@ import type { ImageContext } from "../../../types/object-scalars.js";
 import { CharsetForm, CharsetId, OracleType } from "../../../types/oracle-type.js";
 import { type Encode, valueError, wrongType } from "../../../types/values.js";
 import { publicColumn } from "../../column.js";
+import type { Logon } from "../../session/logon.js";
 
 // The stream holds values as they are stored. No SQL layer converts, rounds or checks them.
 
@@ -19,7 +20,22 @@ export interface LoadContext extends ImageContext {
   readonly charsetId: number;
 }
 
-export function cellFormat(column: ColumnDescription, context: LoadContext): CellFormat {
+const lastFormats = /* @__PURE__ */ new WeakMap<Logon, { key: string; formats: CellFormat[] }>();
+
+/** A load like the logon's last one reuses its encoders, which V8 would otherwise optimise anew. */
+export function formatsFor(
+  logon: Logon,
+  columns: readonly ColumnDescription[],
+  context: LoadContext,
+): readonly CellFormat[] {
+  const key = JSON.stringify([columns, context]);
+  if (lastFormats.get(logon)?.key !== key) {
+    lastFormats.set(logon, { key, formats: columns.map((column) => cellFormat(column, context)) });
+  }
+  return lastFormats.get(logon)!.formats;
+}
+
+function cellFormat(column: ColumnDescription, context: LoadContext): CellFormat {
   const { nullable } = column;
   const plain = (encode: Encode): CellFormat => ({ encode, nullable, plain: true });
   const long = (encode: Encode): CellFormat => ({ encode, nullable, plain: false });

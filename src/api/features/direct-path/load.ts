@@ -17,7 +17,7 @@ import { undoOwnWork } from "../../session/writes.js";
 import { learnDatabaseZone } from "../../values/local-zone.js";
 import { storedTextContext } from "../../values/stored-text.js";
 import type { DirectLoadOptions, DirectLoadProgress } from "./api.js";
-import { cellFormat, type LoadContext } from "./cell-formats.js";
+import { formatsFor, type LoadContext } from "./cell-formats.js";
 import type { RowFeed, Sink } from "./row-source.js";
 import { type DirectLoadTarget, namesOf } from "./target.js";
 
@@ -76,7 +76,7 @@ export class Load {
     }
     const { databaseTimeZone } = logon.context;
     const context: LoadContext = { ...stored, databaseTimeZone, charsetId };
-    return { columns, stream: new RowStream(columns.map((column) => cellFormat(column, context))) };
+    return { columns, stream: new RowStream(formatsFor(logon, columns, context)) };
   }
 
   private async prepare(target: DirectLoadTarget): Promise<PreparedLoad> {

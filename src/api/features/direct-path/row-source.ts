@@ -94,7 +94,7 @@ export class RowFeed {
   }
 
   private take(step: IteratorResult<unknown>, sink: Sink): void {
-    if (step.done) this.input.isFinished = true;
+    this.input.isFinished ||= Boolean(step.done);
     if (!this.done) this.add(this.valuesOf(step.value), sink);
   }
 
