@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { publint } from "publint";
 import { formatMessage } from "publint/utils";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
@@ -55,7 +55,7 @@ describe("on Node", () => {
     expect(names).toEqual(source.filter((name) => name !== "default").sort());
   });
 
-  test("a plain query loads at most three files, and no TLS", async () => {
+  test("a plain query loads only the core and cryptography, and no TLS", async () => {
     const report = `
       process.on("exit", () => console.log(JSON.stringify({
         files: Object.keys(require.cache).filter((file) => file.includes("node_modules")),
@@ -64,7 +64,12 @@ describe("on Node", () => {
     const args = [put("loaded.cjs", REQUIRING + report)];
     const printed = await node(args, project, { ORAWIRE_URL: plain.url });
     const { files, tls } = JSON.parse(printed.replace(ANSWER, ""));
-    expect(files.length).toBeLessThanOrEqual(3);
+    expect(files.map((file) => basename(file)).sort()).toEqual([
+      "_core.cjs",
+      "_crypto.cjs",
+      "_rolldown-runtime.cjs",
+      "index.cjs",
+    ]);
     expect(tls).toBe(false);
   });
 
