@@ -4,8 +4,10 @@ import { OracleType } from "../../types/oracle-type.js";
 
 export const DEFAULT_PREFETCH = 100;
 
-/** What one reply should come to. */
+/** What one reply should come to. A caller who keeps every row saves no memory by small ones. */
 const BYTE_BUDGET = 512 * 1024;
+const COLLECTING_BYTE_BUDGET = 2 * BYTE_BUDGET;
+const MAX_ROWS = 65_536;
 /** A value that repeats takes no bytes on the wire, but it still takes memory. */
 const MIN_BYTES_PER_COLUMN = 8;
 /**
@@ -42,10 +44,9 @@ export function nextFetchSize(
   const ceiling = columns.some(isUnbounded)
     ? Math.min(rows * UNBOUNDED_GROWTH, UNBOUNDED_MAX_ROWS)
     : Math.max(rows * GROWTH, DEFAULT_PREFETCH);
-  const fitting = Math.min(
-    BYTE_BUDGET / rowSize,
-    streams ? STREAM_BUDGET / columns.length : ceiling,
-  );
+  const fitting = streams
+    ? Math.min(BYTE_BUDGET / rowSize, STREAM_BUDGET / columns.length)
+    : Math.min(COLLECTING_BYTE_BUDGET / rowSize, MAX_ROWS);
   return Math.max(1, Math.min(Math.floor(fitting), ceiling));
 }
 

@@ -14,10 +14,17 @@ function sizes(total, columnCount, rowBytes, streams) {
 
 test("25,000 rows of 10 columns take at most 15 round trips", () => {
   expect(sizes(25_000, 10, 100, true)).toEqual([100, 1000, ...Array(12).fill(2000)]);
-  expect(sizes(25_000, 10, 100, false)).toEqual([100, 1000, ...Array(5).fill(5242)]);
+  expect(sizes(25_000, 10, 100, false)).toEqual([100, 1000, 10_000, 10_485, 10_485]);
 });
 
-test.each([true, false])("wide rows keep within the byte budget (streaming: %s)", (streams) => {
-  expect(sizes(140, 8, 32_000, streams)).toEqual([100, 16, 16, 16]);
-  expect(sizes(101, 1000, 4_000_000, streams)).toEqual([100, 1, 1]);
+test("wide rows keep within the byte budget, which is larger for a call that keeps them all", () => {
+  expect(sizes(140, 8, 32_000, true)).toEqual([100, 16, 16, 16]);
+  expect(sizes(140, 8, 32_000, false)).toEqual([100, 32, 32]);
+  for (const streams of [true, false]) {
+    expect(sizes(101, 1000, 4_000_000, streams)).toEqual([100, 1, 1]);
+  }
+});
+
+test("however narrow the rows are, one fetch asks for at most 65,536", () => {
+  expect(sizes(100_000, 1, 3, false)).toEqual([100, 1000, 10_000, 65_536, 65_536]);
 });
