@@ -19,14 +19,14 @@ export class Route {
   readonly target: ResolvedTarget;
   /** In the order to try them, with the options applied. */
   readonly descriptions: readonly Description[];
-  private readonly options: NetworkOptions;
-  private readonly proxy: Proxy | undefined;
-  private readonly wallets = new Map<string | Uint8Array, Promise<Wallet>>();
+  readonly #options: NetworkOptions;
+  readonly #proxy: Proxy | undefined;
+  readonly #wallets = new Map<string | Uint8Array, Promise<Wallet>>();
 
   private constructor(target: ResolvedTarget, options: NetworkOptions) {
     this.target = target;
-    this.options = options;
-    this.proxy = options.httpsProxy ? parseProxy(options.httpsProxy) : undefined;
+    this.#options = options;
+    this.#proxy = options.httpsProxy ? parseProxy(options.httpsProxy) : undefined;
     this.descriptions = inOrder(target.descriptions, target.options).map((description) =>
       applyOptions(description, options),
     );
@@ -58,19 +58,19 @@ export class Route {
     const password = options.password ?? target.password;
     const externalAuth = options.externalAuth ?? (user ? undefined : target.externalAuth);
     const written = { user, password, externalAuth };
-    const mayLook = this.options.wallet || target.settings.walletOverride;
+    const mayLook = this.#options.wallet || target.settings.walletOverride;
     if (password || options.accessToken || !mayLook) return written;
-    const wallet = await this.wallet(this.descriptions[0]!);
-    const { connectString } = this.options;
+    const wallet = await this.#wallet(this.descriptions[0]!);
+    const { connectString } = this.#options;
     const wanted = { target, connectString, user, byNameAlone: options.externalAuth };
     const stored = wallet && (await walletReader()).storedLogin(wallet, wanted);
     return stored ? { user: stored.user, password: stored.password, externalAuth: false } : written;
   }
 
   async tls(description: Description): Promise<Omit<TlsSettings, "host" | "otherHosts">> {
-    const { ca, cert, key, passphrase } = this.options.tls ?? {};
+    const { ca, cert, key, passphrase } = this.#options.tls ?? {};
     const { sslServerCertDn, sslServerDnMatch = true, sslAllowWeakDnMatch } = description.options;
-    const wallet = await this.wallet(description);
+    const wallet = await this.#wallet(description);
     return {
       ca: ca === undefined ? (wallet?.ca.length ? wallet.ca : undefined) : [ca].flat(),
       ...(cert ? { cert, key, passphrase } : { cert: wallet?.cert, key: wallet?.key }),
@@ -82,23 +82,23 @@ export class Route {
   }
 
   proxyFor({ httpsProxy, httpsProxyPort = DEFAULT_PROXY_PORT }: Address): Proxy | undefined {
-    return this.proxy ?? (httpsProxy ? { host: httpsProxy, port: httpsProxyPort } : undefined);
+    return this.#proxy ?? (httpsProxy ? { host: httpsProxy, port: httpsProxyPort } : undefined);
   }
 
   keepAliveMs({ options }: Description): number {
     const { expireTimeMinutes: minutes, keepAlive } = options;
     const written = minutes ? minutes * MINUTE : minutes === 0 && !keepAlive ? 0 : undefined;
-    return this.options.keepAlive ?? written ?? DEFAULT_KEEP_ALIVE_MS;
+    return this.#options.keepAlive ?? written ?? DEFAULT_KEEP_ALIVE_MS;
   }
 
-  private wallet({ options: { walletLocation } }: Description): Promise<Wallet> | undefined {
+  #wallet({ options: { walletLocation } }: Description): Promise<Wallet> | undefined {
     // SYSTEM stands for the system's authorities.
-    const source = this.options.wallet || walletLocation?.replace(/^system$/i, "");
+    const source = this.#options.wallet || walletLocation?.replace(/^system$/i, "");
     if (!source) return undefined;
     const wallet =
-      this.wallets.get(source) ??
-      walletReader().then((reader) => reader.loadWallet(source, this.options.walletPassword));
-    this.wallets.set(source, wallet);
+      this.#wallets.get(source) ??
+      walletReader().then((reader) => reader.loadWallet(source, this.#options.walletPassword));
+    this.#wallets.set(source, wallet);
     return wallet;
   }
 }

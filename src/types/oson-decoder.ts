@@ -35,21 +35,21 @@ const enum Inline {
 const PLAIN_PROPERTY = { configurable: true, enumerable: true, writable: true };
 
 class OsonReader extends Reader {
-  private readonly names: string[] = [];
+  readonly #names: string[] = [];
   /** The offsets of the containers being read, outermost first. */
-  private readonly open: number[] = [];
-  private readonly options: ValueOptions;
-  private readonly decodeNumber: Decode;
-  private budget: number;
-  private treeStart = 0;
-  private idSize = 1;
-  private relativeOffsets = false;
+  readonly #open: number[] = [];
+  readonly #options: ValueOptions;
+  readonly #decodeNumber: Decode;
+  #budget: number;
+  #treeStart = 0;
+  #idSize = 1;
+  #relativeOffsets = false;
 
   constructor(bytes: Uint8Array, options: ValueOptions) {
     super(bytes);
-    this.options = options;
-    this.decodeNumber = numberDecoder(options.numbers);
-    this.budget = bytes.length * MAX_EXPANSION + EXPANSION_ALLOWANCE;
+    this.#options = options;
+    this.#decodeNumber = numberDecoder(options.numbers);
+    this.#budget = bytes.length * MAX_EXPANSION + EXPANSION_ALLOWANCE;
   }
 
   document(): unknown {
@@ -61,87 +61,87 @@ class OsonReader extends Reader {
     }
     const flags = this.uint16();
     const treeSizeSize = flags & Flag.TreeSize32 ? 4 : 2;
-    this.relativeOffsets = (flags & Flag.RelativeOffsets) !== 0;
+    this.#relativeOffsets = (flags & Flag.RelativeOffsets) !== 0;
     if (flags & Flag.Scalar) this.skip(treeSizeSize);
-    else this.dictionary(flags, version === Version.LongNames, treeSizeSize);
-    this.treeStart = this.position;
-    return this.node();
+    else this.#dictionary(flags, version === Version.LongNames, treeSizeSize);
+    this.#treeStart = this.position;
+    return this.#node();
   }
 
-  private dictionary(flags: number, hasLongNames: boolean, treeSizeSize: number): void {
-    this.idSize = flags & Flag.NameCount32 ? 4 : flags & Flag.NameCount16 ? 2 : 1;
+  #dictionary(flags: number, hasLongNames: boolean, treeSizeSize: number): void {
+    this.#idSize = flags & Flag.NameCount32 ? 4 : flags & Flag.NameCount16 ? 2 : 1;
     const offsetSize = flags & Flag.NamesSize32 ? 4 : 2;
-    const count = this.uint(this.idSize);
-    const size = this.uint(offsetSize);
+    const count = this.#uint(this.#idSize);
+    const size = this.#uint(offsetSize);
     const longOffsetSize = hasLongNames && this.uint16() & LONG_NAME_OFFSETS_16 ? 2 : 4;
     const longCount = hasLongNames ? this.uint32() : 0;
     const longSize = hasLongNames ? this.uint32() : 0;
     this.skip(treeSizeSize + 2); // and the count of tiny nodes
-    this.nameSegment(count, size, offsetSize, 1);
-    this.nameSegment(longCount, longSize, longOffsetSize, 2);
+    this.#nameSegment(count, size, offsetSize, 1);
+    this.#nameSegment(longCount, longSize, longOffsetSize, 2);
   }
 
   /** Hashes, offsets, then the names. A hash and a name's length are each `width` bytes. */
-  private nameSegment(count: number, size: number, offsetSize: number, width: number): void {
+  #nameSegment(count: number, size: number, offsetSize: number, width: number): void {
     if (count === 0) return;
     this.skip(count * width);
     const offsets = this.skip(count * offsetSize);
     const start = this.skip(size);
     for (let index = 0; index < count; index++) {
-      this.seek(start + this.uintAt(offsets + index * offsetSize, offsetSize));
-      this.names.push(this.scalar(readUtf8, this.uint(width)));
+      this.#seek(start + this.#uintAt(offsets + index * offsetSize, offsetSize));
+      this.#names.push(this.#scalar(readUtf8, this.#uint(width)));
       if (this.position > start + size) throw malformed("JSON");
     }
     this.position = start + size;
   }
 
-  private uint(size: number): number {
+  #uint(size: number): number {
     return size === 1 ? this.uint8() : size === 2 ? this.uint16() : this.uint32();
   }
 
-  private uintAt(position: number, size: number): number {
+  #uintAt(position: number, size: number): number {
     this.position = position;
-    return this.uint(size);
+    return this.#uint(size);
   }
 
-  private seek(position: number): void {
+  #seek(position: number): void {
     if (position >= this.end) throw malformed("JSON");
     this.position = position;
   }
 
-  private spend(size: number): void {
-    if ((this.budget -= size) >= 0) return;
+  #spend(size: number): void {
+    if ((this.#budget -= size) >= 0) return;
     const message = `A JSON value expands to more than ${MAX_EXPANSION} times its stored size.`;
     throw new DriverError("LIMIT", message, { reason: "json-expansion" });
   }
 
-  private scalar<T>(decode: Decode<T>, length: number): T {
+  #scalar<T>(decode: Decode<T>, length: number): T {
     const start = this.skip(length);
-    this.spend(length);
+    this.#spend(length);
     return decode(this.bytes, start, length);
   }
 
   /** JSON has no session, so its plain dates are always read as UTC. */
-  private wallClock(length: number): unknown {
-    return this.scalar(wallClockDecoder(this.options.dates, UTC, false), length);
+  #wallClock(length: number): unknown {
+    return this.#scalar(wallClockDecoder(this.#options.dates, UTC, false), length);
   }
 
-  private remember(value: unknown, type: number): unknown {
+  #remember(value: unknown, type: number): unknown {
     if (typeof value === "object") fetchedAs.set(value!, type);
     return value;
   }
 
-  private node(): unknown {
+  #node(): unknown {
     const type = this.uint8();
-    if (type & Container.Any) return this.container(type);
-    if (type < INLINE_STRING_END) return this.scalar(readUtf8, type);
+    if (type & Container.Any) return this.#container(type);
+    if (type < INLINE_STRING_END) return this.#scalar(readUtf8, type);
     switch (type >> 4) {
       case Inline.Number:
       case Inline.Decimal:
-        return this.scalar(this.decodeNumber, (type & 0x0f) + 1);
+        return this.#scalar(this.#decodeNumber, (type & 0x0f) + 1);
       case Inline.Integer32:
       case Inline.Integer64:
-        return this.scalar(this.decodeNumber, type & 0x0f);
+        return this.#scalar(this.#decodeNumber, type & 0x0f);
     }
     switch (type) {
       case Node.Null:
@@ -150,84 +150,85 @@ class OsonReader extends Reader {
       case Node.False:
         return type === Node.True;
       case Node.String8:
-        return this.scalar(readUtf8, this.uint8());
+        return this.#scalar(readUtf8, this.uint8());
       case Node.String16:
-        return this.scalar(readUtf8, this.uint16());
+        return this.#scalar(readUtf8, this.uint16());
       case Node.String32:
-        return this.scalar(readUtf8, this.uint32());
+        return this.#scalar(readUtf8, this.uint32());
       case Node.Number8:
-        return this.scalar(this.decodeNumber, this.uint8());
+        return this.#scalar(this.#decodeNumber, this.uint8());
       case Node.BinaryFloat:
-        return this.scalar(decodeBinaryFloat, 4);
+        return this.#scalar(decodeBinaryFloat, 4);
       case Node.BinaryDouble:
-        return this.scalar(decodeBinaryDouble, 8);
+        return this.#scalar(decodeBinaryDouble, 8);
       case Node.Date:
-        return this.remember(this.wallClock(DATE_SIZE), type);
+        return this.#remember(this.#wallClock(DATE_SIZE), type);
       case Node.WholeTimestamp:
-        return this.wallClock(DATE_SIZE);
+        return this.#wallClock(DATE_SIZE);
       case Node.Timestamp:
-        return this.wallClock(TIMESTAMP_SIZE);
+        return this.#wallClock(TIMESTAMP_SIZE);
       case Node.TimestampWithZone:
-        return this.scalar(zonedDecoder(this.options.dates), ZONED_SIZE);
+        return this.#scalar(zonedDecoder(this.#options.dates), ZONED_SIZE);
       case Node.IntervalYM:
-        return this.scalar(decodeIntervalYM, YM_SIZE);
+        return this.#scalar(decodeIntervalYM, YM_SIZE);
       case Node.IntervalDS:
-        return this.scalar(decodeIntervalDS, DS_SIZE);
+        return this.#scalar(decodeIntervalDS, DS_SIZE);
       case Node.Id:
-        return this.remember(this.scalar(decodeRaw, this.uint8()), type);
+        return this.#remember(this.#scalar(decodeRaw, this.uint8()), type);
       case Node.Binary16:
-        return this.scalar(decodeRaw, this.uint16());
+        return this.#scalar(decodeRaw, this.uint16());
       case Node.Binary32:
-        return this.scalar(decodeRaw, this.uint32());
+        return this.#scalar(decodeRaw, this.uint32());
     }
     if (type === Node.Extended && this.uint8() === EXTENDED_VECTOR) {
-      return this.remember(this.scalar(decodeVector, this.uint32()), type);
+      return this.#remember(this.#scalar(decodeVector, this.uint32()), type);
     }
     throw new DriverError("UNSUPPORTED", `Binary JSON node type ${type} is not supported.`);
   }
 
-  private childCount(type: number): number {
+  #childCount(type: number): number {
     const bits = type & Container.CountMask;
     if (bits === Container.SharedFields) throw malformed("JSON");
-    return this.uint(bits === Container.Count32 ? 4 : bits === Container.Count16 ? 2 : 1);
+    return this.#uint(bits === Container.Count32 ? 4 : bits === Container.Count16 ? 2 : 1);
   }
 
-  private enter(start: number): void {
-    if (this.open.push(start) <= MAX_DEPTH) return;
-    if (new Set(this.open).size <= MAX_DEPTH) throw new ProtocolError("A JSON value holds itself.");
+  #enter(start: number): void {
+    if (this.#open.push(start) <= MAX_DEPTH) return;
+    if (new Set(this.#open).size <= MAX_DEPTH)
+      throw new ProtocolError("A JSON value holds itself.");
     const message = `A JSON value is nested more than ${MAX_DEPTH} deep.`;
     throw new DriverError("LIMIT", message, { reason: "json-depth" });
   }
 
-  private container(type: number): unknown {
+  #container(type: number): unknown {
     const start = this.position - 1;
-    const base = this.relativeOffsets ? start : this.treeStart;
+    const base = this.#relativeOffsets ? start : this.#treeStart;
     const offsetSize = type & Container.Offsets32 ? 4 : 2;
     const isArray = (type & Container.Array) !== 0;
     const shared = !isArray && (type & Container.CountMask) === Container.SharedFields;
-    if (shared) this.seek(this.treeStart + this.uint(offsetSize));
-    const count = this.childCount(shared ? this.uint8() : type);
-    const ids = this.skip(isArray ? 0 : count * this.idSize);
+    if (shared) this.#seek(this.#treeStart + this.#uint(offsetSize));
+    const count = this.#childCount(shared ? this.uint8() : type);
+    const ids = this.skip(isArray ? 0 : count * this.#idSize);
     if (shared) this.position = start + 1 + offsetSize;
     const offsets = this.skip(count * offsetSize);
-    this.spend(count * CHILD_COST);
-    this.enter(start);
+    this.#spend(count * CHILD_COST);
+    this.#enter(start);
 
     const array: unknown[] = [];
     const object: Record<string, unknown> = {};
     for (let index = 0; index < count; index++) {
-      this.seek(base + this.uintAt(offsets + index * offsetSize, offsetSize));
-      const value = this.node();
+      this.#seek(base + this.#uintAt(offsets + index * offsetSize, offsetSize));
+      const value = this.#node();
       if (isArray) {
         array.push(value);
         continue;
       }
-      const name = this.names[this.uintAt(ids + index * this.idSize, this.idSize) - 1];
+      const name = this.#names[this.#uintAt(ids + index * this.#idSize, this.#idSize) - 1];
       if (name === undefined) throw malformed("JSON");
       if (name !== "__proto__") object[name] = value;
       else Object.defineProperty(object, name, { value, ...PLAIN_PROPERTY });
     }
-    this.open.pop();
+    this.#open.pop();
     return isArray ? array : object;
   }
 }
