@@ -1,8 +1,8 @@
 // All of resolving that needs files. A platform that has them brings it in, so no other pays for it.
-// The readers of those files are imported once there is a folder to look in.
 import { DriverError } from "../../errors.js";
-import type { Entries } from "./net-file.js";
+import { readNetFile, type Entries } from "./net-file.js";
 import { parseSpan, type Parsed } from "./parse.js";
+import { readSettings } from "./settings.js";
 import { fail } from "./syntax.js";
 import type { ConfigFolder, FileSource, NetSettings, ParsedTarget } from "./target.js";
 
@@ -38,7 +38,7 @@ export async function configure(
 ): Promise<Configured> {
   const { alias } = target;
   const sqlnet = await findFile(searchPath(system, namedDir, wallet, undefined), "sqlnet.ora");
-  const settings = sqlnet ? await settingsOf(sqlnet, system, wallet) : { defaults: {} };
+  const settings = placeWallet(system, readSettings(sqlnet?.entries), sqlnet?.folder, wallet);
   const method = alias ? "TNSNAMES" : isEasyConnect && "EZCONNECT";
   const allowed = settings.directoryPath?.map((name) => (name === "HOSTNAME" ? "EZCONNECT" : name));
   if (method && allowed?.includes(method) === false) {
@@ -75,7 +75,6 @@ export async function findFile(
 ): Promise<FoundFile | undefined> {
   for (const folder of folders) {
     const path = folder.files.resolve(folder.dir, name);
-    const { readNetFile } = await import("./net-file.js");
     const entries = await readNetFile(folder.files, path);
     if (entries) return { folder, path, entries };
   }
@@ -107,15 +106,15 @@ function lookUp(
   return target;
 }
 
-/** With WALLET_LOCATION made a path. A wallet's own sqlnet.ora cannot name another. */
-async function settingsOf(
-  { entries, folder }: FoundFile,
+/** Makes sqlnet.ora's WALLET_LOCATION a path. A wallet's own sqlnet.ora cannot name another. */
+function placeWallet(
   { env }: System,
+  settings: NetSettings,
+  folder: ConfigFolder | undefined,
   wallet: ConfigFolder | undefined,
-): Promise<NetSettings> {
-  const settings = (await import("./settings.js")).readSettings(entries);
+): NetSettings {
   const { walletLocation, ...defaults } = settings.defaults;
-  if (!walletLocation || folder === wallet) return { ...settings, defaults };
+  if (!walletLocation || !folder || folder === wallet) return { ...settings, defaults };
   // SYSTEM is no folder: it stands for the system's authorities.
   if (/^system$/i.test(walletLocation)) return settings;
   // "?" is ORACLE_HOME. A cloud download says "?/network/admin" wherever it is unpacked.

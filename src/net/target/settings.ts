@@ -52,7 +52,7 @@ const DEFAULTS: Table<DescriptionOptions> = {
 };
 
 /** The file is often shared with a server, so only the settings used here have to be well formed. */
-export function readSettings(entries: Entries): NetSettings {
+export function readSettings(entries: Entries = new Map()): NetSettings {
   const nodes: Node[] = [];
   for (const [name, span] of entries) {
     if (!SETTINGS[name] && !DEFAULTS[name]) continue;
