@@ -7,6 +7,7 @@ export const DEFAULT_PREFETCH = 100;
 /** What one reply should come to. A caller who keeps every row saves no memory by small ones. */
 const BYTE_BUDGET = 512 * 1024;
 const COLLECTING_BYTE_BUDGET = 2 * BYTE_BUDGET;
+/** As many as `BYTE_BUDGET` allows of the narrowest rows. The larger budget asks for no more. */
 const MAX_ROWS = 65_536;
 /** A value that repeats takes no bytes on the wire, but it still takes memory. */
 const MIN_BYTES_PER_COLUMN = 8;
