@@ -149,31 +149,32 @@ class Collector {
   readonly leaves = new Writer();
   readonly names = new Map<string, Name>();
   readonly path: (string | number)[] = [];
-  private readonly open = new Set<unknown>();
-  private readonly maxNameSize: number;
-  private nodes = 0;
+  readonly #open = new Set<unknown>();
+  readonly #maxNameSize: number;
+  #nodes = 0;
 
   constructor(longNames: boolean) {
-    this.maxNameSize = longNames ? MAX_LONG_NAME : MAX_SHORT_NAME;
+    this.#maxNameSize = longNames ? MAX_LONG_NAME : MAX_SHORT_NAME;
   }
 
   visit(value: unknown, mayConvert = true): void {
     // Each node takes an offset of four bytes.
-    if (this.leaves.length + 4 * this.nodes++ + leastSizeOf(value) > MAX_TREE_SIZE)
+    if (this.leaves.length + 4 * this.#nodes++ + leastSizeOf(value) > MAX_TREE_SIZE)
       throw tooLarge();
     const type = inferType(value);
     if (type === undefined && typeof value === "object" && value !== null) {
       const { toJSON } = value as { toJSON?: unknown };
       if (mayConvert && typeof toJSON === "function") return this.visit(toJSON.call(value), false);
-      if (Array.isArray(value) || tagOf(value) === "Object") return this.container(value);
+      if (Array.isArray(value) || tagOf(value) === "Object") return this.#container(value);
     }
     writeScalar(this.leaves, type, value);
     this.outline.uint8(Outline.Scalar);
     this.outline.uint32(this.leaves.length);
   }
 
-  private container(value: object): void {
-    const { open, path, outline } = this;
+  #container(value: object): void {
+    const { path, outline } = this;
+    const open = this.#open;
     if (open.has(value)) throw valueError("json-cycle", "the JSON value holds itself.");
     if (open.size === MAX_DEPTH) {
       throw valueError("json-depth", `the JSON value is nested more than ${MAX_DEPTH} deep.`);
@@ -185,7 +186,7 @@ class Collector {
     outline.uint32(length);
     for (const key of keys ?? []) {
       path.push(key);
-      outline.uint32(this.name(key).index);
+      outline.uint32(this.#name(key).index);
       path.pop();
     }
     for (let index = 0; index < length; index++) {
@@ -197,13 +198,13 @@ class Collector {
     open.delete(value);
   }
 
-  private name(key: string): Name {
+  #name(key: string): Name {
     let name = this.names.get(key);
     if (name) return name;
     const text = new Writer();
     writeUtf8(text, key);
-    if (text.length > this.maxNameSize) {
-      const message = `this server takes JSON field names of up to ${this.maxNameSize} bytes.`;
+    if (text.length > this.#maxNameSize) {
+      const message = `this server takes JSON field names of up to ${this.#maxNameSize} bytes.`;
       throw valueError("json-name", message);
     }
     const bytes = text.bytes.slice(0, text.length);

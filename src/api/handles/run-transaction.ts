@@ -54,14 +54,14 @@ export async function runTransaction<T>(
 /** One run of a transaction's function. */
 class Attempt {
   readonly scope: Scope;
-  private readonly parent: Scope;
-  private readonly limits: CallLimits;
-  private readonly options: TransactionOptions;
-  private readonly hasRetries: boolean;
+  readonly #parent: Scope;
+  readonly #limits: CallLimits;
+  readonly #options: TransactionOptions;
+  readonly #hasRetries: boolean;
   /** Set if it is nested in another transaction. */
-  private savepoint: string | undefined;
+  #savepoint: string | undefined;
   /** PL/SQL has run, behind a savepoint that any commit inside it would have erased. */
-  private isMarked = false;
+  #isMarked = false;
 
   constructor(parent: Scope, limits: CallLimits, options: TransactionOptions, hasRetries: boolean) {
     this.scope = parent.child = new Scope(
@@ -70,42 +70,48 @@ class Attempt {
       parent,
       true,
     );
-    this.parent = parent;
-    this.limits = limits;
-    this.options = options;
-    this.hasRetries = hasRetries;
+    this.#parent = parent;
+    this.#limits = limits;
+    this.#options = options;
+    this.#hasRetries = hasRetries;
   }
 
   open(): Promise<void> {
-    const { scope, parent, options } = this;
+    const { scope } = this;
+    const parent = this.#parent;
+    const options = this.#options;
     parent.beforeHiddenCommit?.(parent);
-    return perform(scope, OPEN, this.limits, async (operation) => {
+    return perform(scope, OPEN, this.#limits, async (operation) => {
       if (parent.inTransaction || operation.transaction.holdsWork)
-        await this.setSavepoint(operation);
+        await this.#setSavepoint(operation);
       else await begin(operation, options);
       scope.begunBy = operation.turn.order;
-      if (this.hasRetries && !this.savepoint && !options.readOnly) {
-        scope.beforeHiddenCommit = (inner) => this.mark(inner);
+      if (this.#hasRetries && !this.#savepoint && !options.readOnly) {
+        scope.beforeHiddenCommit = (inner) => this.#mark(inner);
       }
     });
   }
 
   async finish(): Promise<void> {
-    const { scope, limits } = this;
+    const { scope } = this;
+    const limits = this.#limits;
     // A nested transaction that was not awaited is half done, and must not be committed.
     scope.requireFree();
     scope.end();
     if (scope.running > 0) await waitForUnawaitedCalls(scope);
     // A savepoint needs no call to end it, but the calls that are still queued belong to it.
-    if (this.savepoint) await perform(scope, SAVEPOINT, limits, async () => {});
+    if (this.#savepoint) await perform(scope, SAVEPOINT, limits, async () => {});
     else await perform(scope, FINISH, limits, (operation) => operation.commit({ ends: true }));
   }
 
   /** Returns whether to run the function again. Never rejects: the caller wants `error`. */
   async undo(error: unknown): Promise<boolean> {
-    const { scope, parent, limits, savepoint } = this;
+    const { scope } = this;
+    const parent = this.#parent;
+    const limits = this.#limits;
+    const savepoint = this.#savepoint;
     const { session } = scope;
-    let retries = this.hasRetries && !savepoint && lostRace(error);
+    let retries = this.#hasRetries && !savepoint && lostRace(error);
     scope.undo();
     // An outer transaction that has ended, or a connection that has closed, rolls back by itself.
     if (!parent.isOpen) return false;
@@ -114,7 +120,7 @@ class Attempt {
       scope.dispose();
       if (!session.isOpen || parent.isRevoked) return;
       if (savepoint) return void (await rollBackTo(operation, savepoint));
-      if (retries && this.isMarked) {
+      if (retries && this.#isMarked) {
         retries = await rollBackTo(operation, RETRY_MARK).then(Boolean, () => false);
       }
       await operation.rollback();
@@ -129,8 +135,8 @@ class Attempt {
     return retries && !scope.hasCommitted;
   }
 
-  private async setSavepoint(operation: Operation): Promise<void> {
-    if (this.options.isolation || this.options.readOnly) {
+  async #setSavepoint(operation: Operation): Promise<void> {
+    if (this.#options.isolation || this.#options.readOnly) {
       throw new DriverError(
         "TRANSACTION_ACTIVE",
         "Only the outermost transaction can choose `isolation` or `readOnly`.",
@@ -139,16 +145,16 @@ class Attempt {
     let depth = 0;
     for (let scope = this.scope.parent; scope; scope = scope.parent) depth++;
     await executeInternally(operation, `savepoint orawire_${depth}`);
-    this.savepoint = `orawire_${depth}`;
+    this.#savepoint = `orawire_${depth}`;
   }
 
   /** If the savepoint is never set, `undo` does not find it, and so does not retry. */
-  private mark(scope: Scope): void {
-    if (this.isMarked) return;
-    this.isMarked = true;
+  #mark(scope: Scope): void {
+    if (this.#isMarked) return;
+    this.#isMarked = true;
     const set: Work<unknown> = (operation) =>
       executeInternally(operation, `savepoint ${RETRY_MARK}`);
-    perform(scope, SAVEPOINT, this.limits, set).catch(() => {});
+    perform(scope, SAVEPOINT, this.#limits, set).catch(() => {});
   }
 }
 

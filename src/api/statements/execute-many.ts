@@ -40,13 +40,13 @@ export interface ExecuteManyResult<Out = Record<string, unknown>> {
 
 /** One statement run for many sets of values, in as many round trips as they need. */
 export class ManyExecutions {
-  private readonly operation: Operation;
-  private readonly command: Command<ExecuteManyOptions>;
-  private readonly result: ExecuteManyResult<OutBinds>;
-  private cursor: ServerCursor | undefined;
-  private readonly mode: CommitMode;
+  readonly #operation: Operation;
+  readonly #command: Command<ExecuteManyOptions>;
+  readonly #result: ExecuteManyResult<OutBinds>;
+  #cursor: ServerCursor | undefined;
+  readonly #mode: CommitMode;
   /** The OUT values that came from the server, as against those that a block left alone. */
-  private readonly made: unknown[] = [];
+  readonly #made: unknown[] = [];
 
   constructor(operation: Operation, command: Command<ExecuteManyOptions>) {
     const { kind } = command.statement.scan;
@@ -61,32 +61,32 @@ export class ManyExecutions {
     if (rowCounts && fieldVersion < FieldVersion.V12_1) {
       throw new DriverError("UNSUPPORTED", "`rowCounts` needs Oracle 12.1.");
     }
-    this.operation = operation;
-    this.command = command;
-    this.mode = statementMode(operation, command, []);
-    this.result = { rowsAffected: 0, rowCounts: rowCounts ? [] : undefined, errors: [], out: [] };
+    this.#operation = operation;
+    this.#command = command;
+    this.#mode = statementMode(operation, command, []);
+    this.#result = { rowsAffected: 0, rowCounts: rowCounts ? [] : undefined, errors: [], out: [] };
   }
 
   /** `rows` are the groups that were taken when the call was made, or what will read them. */
   async run(rows: RowGroups | readonly RowGroup[]): Promise<ExecuteManyResult<OutBinds>> {
     try {
-      await allOrNothing(this.operation, this.mode, () => this.sendAll(rows));
-      return this.result;
+      await allOrNothing(this.#operation, this.#mode, () => this.#sendAll(rows));
+      return this.#result;
     } catch (error) {
-      discardValue(this.made);
+      discardValue(this.#made);
       throw error;
     } finally {
-      this.cursor?.release();
+      this.#cursor?.release();
     }
   }
 
-  private async sendAll(rows: RowGroups | readonly RowGroup[]): Promise<void> {
-    const { operation } = this;
-    const encoder = this.encoder();
+  async #sendAll(rows: RowGroups | readonly RowGroup[]): Promise<void> {
+    const operation = this.#operation;
+    const encoder = this.#encoder();
     if (rows instanceof RowGroups && rows.input.isCollection) rows = rows.takeAll(encoder);
     try {
       if (!(rows instanceof RowGroups)) {
-        for (const group of rows) await this.sendGroup(group);
+        for (const group of rows) await this.#sendGroup(group);
         return;
       }
       const groups = rows;
@@ -96,16 +96,17 @@ export class ManyExecutions {
           () => groups.row,
         );
       for (let group; !group?.last;) {
-        await this.sendGroup((group = groups.input.isAsync ? await pull() : groups.take(encoder)));
+        await this.#sendGroup((group = groups.input.isAsync ? await pull() : groups.take(encoder)));
       }
     } catch (error) {
-      this.cursor?.discard();
+      this.#cursor?.discard();
       throw error;
     }
   }
 
-  private encoder(): RowEncoder | undefined {
-    const { command, operation } = this;
+  #encoder(): RowEncoder | undefined {
+    const command = this.#command;
+    const operation = this.#operation;
     const { logon } = operation;
     const { kind, returning } = command.statement.scan;
     if (kind !== "dml" || returning.length > 0) return undefined;
@@ -115,8 +116,9 @@ export class ManyExecutions {
     };
   }
 
-  private async sendGroup(group: RowGroup): Promise<void> {
-    const { operation, command } = this;
+  async #sendGroup(group: RowGroup): Promise<void> {
+    const operation = this.#operation;
+    const command = this.#command;
     const { logon } = operation;
     const { statement } = command;
     if (group.failure) throw group.failure.error;
@@ -124,7 +126,7 @@ export class ManyExecutions {
     if (group.start === 0) statementMode(operation, command, group.rows[0] ?? []);
     const temporaries: Temporary[] = [];
     try {
-      if (group.batch) await this.sendBatch(group.batch, group.start, group.last, temporaries);
+      if (group.batch) await this.#sendBatch(group.batch, group.start, group.last, temporaries);
       const sent = group.rows.slice();
       for (const [index, values] of group.rows.entries()) {
         if (!needsCalls(logon, values, statement.scan.kind)) continue;
@@ -136,13 +138,20 @@ export class ManyExecutions {
         const batch = newBatch(command, logon);
         while (next < sent.length && batch.add(sent[next]!, group.start + next)) next++;
         const last = group.last && next === sent.length;
-        const outRows = await this.sendBatch(batch, group.start + first, last, temporaries);
+        const outRows = await this.#sendBatch(batch, group.start + first, last, temporaries);
         if (!hasOutBinds(sent[first]!)) continue;
         for (let row = first; row < next; row++) {
           const binds = { given: group.rows[row]!, sent: sent[row]!, keys: group.keys[row] };
           const cells = outRows[row - first];
-          const out = await readOutBinds(operation, command, this.cursor!, binds, cells, this.made);
-          this.result.out.push(out);
+          const out = await readOutBinds(
+            operation,
+            command,
+            this.#cursor!,
+            binds,
+            cells,
+            this.#made,
+          );
+          this.#result.out.push(out);
         }
       }
     } finally {
@@ -150,18 +159,19 @@ export class ManyExecutions {
     }
   }
 
-  private async sendBatch(
+  async #sendBatch(
     batch: BindBatch,
     start: number,
     last: boolean,
     temporaries: Temporary[],
   ): Promise<NonNullable<StatementReply["outRows"]>> {
-    const { operation, result } = this;
-    const { statement, options } = this.command;
+    const operation = this.#operation;
+    const result = this.#result;
+    const { statement, options } = this.#command;
     const { batchErrors, rowCounts } = options;
     const { layout } = operation.logon.link.call;
     const isPlsql = statement.scan.kind === "plsql";
-    const cursor = (this.cursor ??= takeCursor(operation, this.command));
+    const cursor = (this.#cursor ??= takeCursor(operation, this.#command));
     const outRows: NonNullable<StatementReply["outRows"]> = [];
     for (let from = 0; from < batch.count;) {
       const declared = cursor.declare(batch.slots);
@@ -169,8 +179,8 @@ export class ManyExecutions {
       const alone =
         isPlsql && (!declared || Array.from(cursor.directions ?? []).includes(Direction.InOut));
       const to = alone ? from + 1 : batch.count;
-      const commits = this.mode.commits && last && to === batch.count;
-      const mode = { commits, holds: this.mode.holds };
+      const commits = this.#mode.commits && last && to === batch.count;
+      const mode = { commits, holds: this.#mode.holds };
       const body = new StatementReply(cursor, layout, [], rowCounts);
       const execution = { batch, from, to, declared, mode, batchErrors, rowCounts };
       const reply = await operation
