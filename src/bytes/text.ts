@@ -1,24 +1,16 @@
 import { DriverError } from "../errors.js";
+import { MAX_SHORT_TEXT, readShortText } from "./short-text.js";
 import type { Writer } from "./writer.js";
 
 type Slice = (this: Uint8Array, start: number, end: number) => string;
 
-/** Up to this many units, a loop in JavaScript beats a call into the runtime. */
-const SHORT_TEXT = 96;
-/** The same for reading, in bytes. */
-const SHORT_READ = 32;
-/** Text as short as this is often a code that many rows share, such as a status or a currency. */
-const MAX_CODE_SIZE = 12;
-const CODE_PLACES = 256;
+/** Up to this many units, writing text in JavaScript beats a call into the runtime. */
+const SHORT_WRITE = 96;
 /** Few enough arguments for one call of `String.fromCharCode`. */
 const UNITS_PER_CALL = 4096;
 /** With the `u` flag a pair is one character, which is outside this range. */
 const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
-/** An array of each length up to `SHORT_READ`, since an array's length is its count of arguments. */
-const unitArrays: number[][] = [];
-/** The last short text with each hash. Sharing one saves making it, and later collecting it. */
-let codes: string[] | undefined;
 let utf8Slice: Slice | undefined;
 let latin1Slice: Slice | undefined;
 let utf8Decoder: TextDecoder | undefined;
@@ -91,64 +83,34 @@ function readAnyUtf8(bytes: Uint8Array, start: number, end: number): string {
   return text.includes("\ufffd") ? strictUtf8.call(bytes, start, end) : text;
 }
 
-function unitArray(length: number): number[] {
-  return (unitArrays[length] ??= Array.from({ length }, () => 0));
-}
-
 /** Throws for bytes that are not UTF-8, and keeps a leading U+FEFF. */
 export function readUtf8(bytes: Uint8Array, start: number, length: number): string {
-  const end = start + length;
-  if (length > SHORT_READ) return readAnyUtf8(bytes, start, end);
-  const units = unitArray(length);
-  let count = 0;
-  while (count < length && (units[count] = bytes[start + count]!) < 0x80) count++;
-  if (count === length) return textOf(units);
-  for (let at = start + count; at < end;) {
-    let unit = bytes[at++]!;
-    if (unit >= 0x80) {
-      const isLong = unit >= 0xe0;
-      const stop = at + (isLong ? 2 : 1);
-      let isPlain = unit >= 0xc2 && unit < 0xf0 && stop <= end;
-      for (unit &= 0x1f; isPlain && at < stop; at++) {
-        isPlain = bytes[at]! >> 6 === 2;
-        unit = (unit << 6) | (bytes[at]! & 0x3f);
-      }
-      // Four-byte characters, and all that may be damage, are left to the runtime.
-      if (!isPlain || (isLong && (unit < 0x800 || (unit & 0xf800) === 0xd800))) {
-        return readAnyUtf8(bytes, start, end);
-      }
-    }
-    units[count++] = unit;
-  }
-  const exact = unitArray(count);
-  for (let index = 0; index < count; index++) exact[index] = units[index]!;
-  return textOf(exact);
-}
-
-function textOf(units: number[]): string {
-  return units.length > MAX_CODE_SIZE ? String.fromCharCode.apply(null, units) : codeOf(units);
-}
-
-function codeOf(units: number[]): string {
-  let hash = 0;
-  for (let index = 0; index < units.length; index++) hash = (hash * 31 + units[index]!) | 0;
-  const place = hash & (CODE_PLACES - 1);
-  const known = (codes ??= new Array<string>(CODE_PLACES).fill(""))[place]!;
-  let same = known.length === units.length;
-  for (let index = 0; same && index < units.length; index++) {
-    same = known.charCodeAt(index) === units[index];
-  }
-  return same ? known : (codes[place] = String.fromCharCode.apply(null, units));
+  const isShort = length > 0 && length <= MAX_SHORT_TEXT;
+  const text = isShort ? readShortText(bytes, start, length) : undefined;
+  return text ?? readAnyUtf8(bytes, start, start + length);
 }
 
 /** Appends the text with no length. Throws for a lone surrogate. */
 export function writeUtf8(out: Writer, text: string): void {
   const count = text.length;
-  if (count > SHORT_TEXT) return writeLongUtf8(out, text);
+  if (count > SHORT_WRITE) return writeLongUtf8(out, text);
   out.reserve(count * 3);
   const { bytes } = out;
   let at = out.length;
-  for (let index = 0; index < count; index++) {
+  let index = 0;
+  // Most text is ASCII, where a turn of the loop costs more than a unit does. So a turn takes four.
+  for (; index + 4 <= count; index += 4, at += 4) {
+    const first = text.charCodeAt(index);
+    const second = text.charCodeAt(index + 1);
+    const third = text.charCodeAt(index + 2);
+    const fourth = text.charCodeAt(index + 3);
+    if ((first | second | third | fourth) >= 0x80) break;
+    bytes[at] = first;
+    bytes[at + 1] = second;
+    bytes[at + 2] = third;
+    bytes[at + 3] = fourth;
+  }
+  for (; index < count; index++) {
     const unit = text.charCodeAt(index);
     if (unit < 0x80) {
       bytes[at++] = unit;

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readUtf8 } from "../../src/bytes/text.js";
+import { readUtf8, writeUtf8 } from "../../src/bytes/text.js";
+import { hex } from "../support/bytes.js";
+import { written } from "../types/codecs.js";
 
 const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const utf8 = (text) => new TextEncoder().encode(text);
@@ -20,8 +22,10 @@ const EDGES = [
 ];
 const cells = fc.oneof(
   fc.string({ maxLength: 36, size: "max" }).map(utf8),
-  // These have the same hash.
-  fc.constantFrom("Aa", "BB", "AaBB", "BBAa", "\0", "\0\0", "\u0100").map(utf8),
+  // These have the same size, and the same first, middle and last bytes.
+  fc.constantFrom("SHIPPED", "SKIPPED", "SHIPPAD", "SéPPED", "SèPPED").map(utf8),
+  fc.constant(Uint8Array.of(0x53, 0xc3, 0x48, 0x50, 0x50, 0x45, 0x44)),
+  fc.constantFrom("\0", "\0\0", "\u0100").map(utf8),
   fc.string({ unit: "binary", maxLength: 16 }).map(utf8),
   fc.string({ unit: fc.constantFrom(..."aé銀\ufeff\ufffd\uffff"), maxLength: 20 }).map(utf8),
   fc.array(fc.constantFrom(...EDGES), { maxLength: 6 }).map((bytes) => Uint8Array.from(bytes)),
@@ -56,4 +60,17 @@ test("and whatever was read before it", () => {
       }
     }),
   );
+});
+
+test("one character outside ASCII is read and written wherever it stands", () => {
+  for (const character of ["\u0080", "é", "\u0100", "銀", "😀"]) {
+    for (let length = 0; length <= 33; length++) {
+      for (let place = 0; place <= length; place++) {
+        const text = "x".repeat(place) + character + "y".repeat(length - place);
+        const bytes = utf8(text);
+        expect(readUtf8(bytes, 0, bytes.length)).toBe(text);
+        expect(written((out) => writeUtf8(out, text))).toBe(hex(bytes));
+      }
+    }
+  }
 });
