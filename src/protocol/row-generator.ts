@@ -4,6 +4,8 @@ import type { ColumnPlan, RowCode } from "./row-code.js";
 
 /** Past this many columns the engine no longer optimises the generated function. */
 const MAX_GENERATED_COLUMNS = 128;
+/** V8 compiles a function twice if a call is still in its loop when the first result is ready. */
+const ROWS_PER_CALL = 32;
 
 let generationAllowed = true;
 
@@ -48,18 +50,19 @@ function generate(columns: readonly ColumnPlan[], keys: readonly string[] | unde
       .join("");
   const masks = Array.from({ length: Math.ceil(columns.length / 8) }, (_, byte) => `mask${byte}`);
   // A row is measured before any of it is decoded, so that stopping leaves no trace. A mutable
-  // value is decoded from the latest bytes sent for it: `start` stays -1 until this run has some.
+  // value is decoded from the latest bytes sent for it: `start` stays -1 until this call has some.
   // Nothing is read past `end`: a read outside the buffer would cost the optimised code.
   return `
     ${each((n) => `const decode${n}=decoders[${n}];`)}
-    return {build:${build},readRun(input,rows,last){
+    const readSome=(input,rows,last)=>{
       const bytes=input.bytes,end=input.end;
       let position=input.position;
       ${each((n, _, immutable) =>
         immutable ? `let value${n}=last.values[${n}];` : `let start${n}=-1,length${n}=0;`,
       )}
       try{
-        while(position<end){
+        for(let count=0;position<end;count++){
+          if(count===${ROWS_PER_CALL})return true;
           let at=position${masks.map((mask) => `,${mask}=255`).join("")};
           if(bytes[at]===${MessageType.BitVector}){
             if(at+${4 + masks.length}>=end||bytes[at+1]>2)break;
@@ -90,5 +93,6 @@ function generate(columns: readonly ColumnPlan[], keys: readonly string[] | unde
             : `if(start${n}>=0)last.hold(${n},bytes,start${n},length${n});`,
         )}
       }
-    }}`;
+    };
+    return {build:${build},readRun(input,rows,last){while(readSome(input,rows,last));}}`;
 }

@@ -106,6 +106,24 @@ test("and where the runtime forbids generated code", async () => {
   expect(Object.entries(row)).toEqual([["__proto__", new Date(0)]]);
 });
 
+test("a value that repeats through hundreds of rows of one packet is each row's own", async () => {
+  const columns = [
+    { name: "ID", type: 2 },
+    { name: "STATUS", type: 1 },
+    { name: "MADE", type: 12 },
+  ];
+  const expected = Array.from({ length: 500 }, (_, id) => [
+    id,
+    `status ${Math.floor(id / 70)}`,
+    new Date(Math.floor(id / 90) * 1000),
+  ]);
+  const reply = replyFor({ columns, rows: expected });
+  const { db } = scriptedConnection(LAYOUT, [reply], { packetSize: 8000 });
+  const rows = await db.query("select * from t");
+  expect(rows.map((row) => Object.values(row))).toEqual(expected);
+  expect(new Set(rows.map(({ MADE }) => MADE)).size).toBe(500);
+});
+
 test("generated code takes any name for a key", async () => {
   const names = ["__proto__", 'a"]}\\', "1"];
   const columns = names.map((name) => ({ name, type: 2 }));
