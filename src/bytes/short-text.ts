@@ -1,5 +1,5 @@
 /** Up to this many bytes, reading text in JavaScript beats a call into the runtime. */
-export const MAX_SHORT_TEXT = 32;
+export const MAX_SHORT_TEXT = 48;
 /** Text as short as this is often a code that many rows share, such as a status or a currency. */
 const MAX_CODE_SIZE = 12;
 const CODE_PLACES = 256;

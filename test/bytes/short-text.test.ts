@@ -21,7 +21,7 @@ const EDGES = [
   0xf4, 0xf5, 0xff,
 ];
 const cells = fc.oneof(
-  fc.string({ maxLength: 36, size: "max" }).map(utf8),
+  fc.string({ maxLength: 52, size: "max" }).map(utf8),
   // These have the same size, and the same first, middle and last bytes.
   fc.constantFrom("SHIPPED", "SKIPPED", "SHIPPAD", "SéPPED", "SèPPED").map(utf8),
   fc.constant(Uint8Array.of(0x53, 0xc3, 0x48, 0x50, 0x50, 0x45, 0x44)),
@@ -64,7 +64,7 @@ test("and whatever was read before it", () => {
 
 test("one character outside ASCII is read and written wherever it stands", () => {
   for (const character of ["\u0080", "é", "\u0100", "銀", "😀"]) {
-    for (let length = 0; length <= 33; length++) {
+    for (let length = 0; length <= 49; length++) {
       for (let place = 0; place <= length; place++) {
         const text = "x".repeat(place) + character + "y".repeat(length - place);
         const bytes = utf8(text);
