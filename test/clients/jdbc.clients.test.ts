@@ -7,6 +7,7 @@ import { startSimulator } from "../../src/testing/index.js";
 import { run } from "../package/run.js";
 import { casesFor, JDBC_CASES } from "./cases.js";
 import { compare } from "./compare.js";
+import { withLateMarkers } from "./late-markers.js";
 import { describeClient, startPeer } from "./peer.js";
 import { JAVA_OPTIONS, JDBC_DRIVER } from "./programs.js";
 
@@ -36,7 +37,12 @@ describeClient("Oracle's JDBC driver", (bin) => {
     const options = ["-encoding", "UTF-8", "-cp", JDBC_DRIVER, "-d", classes];
     await run(`${bin}/javac`, [...options, ...readdirSync(folder)], folder);
     const path = [classes, JDBC_DRIVER].join(delimiter);
-    jdbc = startPeer(`${bin}/java`, [...JAVA_OPTIONS, "-cp", path, "Main"]);
+    const peer = startPeer(`${bin}/java`, [...JAVA_OPTIONS, "-cp", path, "Main"]);
+    jdbc = {
+      ...peer,
+      run: async (name, oracle, properties) =>
+        peer.run(name, name === "cancel" ? await withLateMarkers(oracle) : oracle, properties),
+    };
   });
 
   afterAll(async () => {
